@@ -1,0 +1,5 @@
+export * from './athanor-error.js'
+export * from './database-errors.js'
+export * from './row-errors.js'
+export * from './usage-errors.js'
+export * from './validation-error.js'

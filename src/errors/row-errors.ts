@@ -1,0 +1,22 @@
+import { AthanorError } from './athanor-error.js'
+
+/** The row that was asked for does not exist. */
+export class NotFoundError extends AthanorError {
+  constructor(message = 'Not found.') {
+    super('not_found', message)
+  }
+}
+
+/** One row was asked for, and several match. */
+export class MultipleRowsError extends AthanorError {
+  constructor(message: string) {
+    super('multiple_rows', message)
+  }
+}
+
+/** The row is no longer at the version that the caller read. Nothing was written. */
+export class StaleVersionError extends AthanorError {
+  constructor(message: string) {
+    super('stale_version', message)
+  }
+}
