@@ -1,1 +1,1 @@
-export {}
+export { type CleanUp, type Provider, type ProviderContext, provide, type Replacement } from './provider.js'

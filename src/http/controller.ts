@@ -1,0 +1,25 @@
+import { checkOptionNames } from '../providers/check-option-names.js'
+import { type LayerOptions, layerOptionNames } from './layer.js'
+import type { Route } from './route.js'
+
+/** Routes under one path, with what they share. Make one with `controller` or `crud`. */
+export class Controller {
+  constructor(
+    readonly path: string,
+    readonly options: LayerOptions,
+    readonly routes: Routes,
+  ) {}
+}
+
+/** Routes and controllers, in any mix. */
+export type Routes = readonly (Route | Controller)[]
+
+/** Groups routes, and other controllers, under a path. */
+export function controller(path: string, routes: Routes): Controller
+/** Groups routes under a path, with guards, provider replacements and tags that hold for all of them. */
+export function controller(path: string, options: LayerOptions, routes: Routes): Controller
+export function controller(path: string, second: LayerOptions | Routes, third?: Routes): Controller {
+  if (third === undefined) return new Controller(path, {}, second as Routes)
+  checkOptionNames(`The controller at ${path}`, second, layerOptionNames)
+  return new Controller(path, second as LayerOptions, third)
+}

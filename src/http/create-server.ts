@@ -1,0 +1,35 @@
+import { maxHeaderSize } from 'node:http'
+import { type FastifyInstance, type FastifyPluginAsync, type FastifyServerOptions, fastify } from 'fastify'
+import { HttpError } from '../errors/index.js'
+import { answerClientError, fromFastify } from './fastify-errors.js'
+import { type Reporter, sendProblem } from './send-problem.js'
+
+/** A Fastify instance that serves `routes`, and answers every failure with problem details. */
+export function createServer(
+  routes: FastifyPluginAsync,
+  report: Reporter,
+  options: FastifyServerOptions = {},
+): FastifyInstance {
+  const server = fastify({
+    frameworkErrors: (error, request, reply) => sendProblem(fromFastify(error, request), reply, report),
+    clientErrorHandler: answerClientError,
+    ...options,
+    // How long a parameter may be is for its schema to say.
+    routerOptions: { ignoreTrailingSlash: true, maxParamLength: maxHeaderSize, ...options.routerOptions },
+  })
+  server.setErrorHandler((error, request, reply) => sendProblem(fromFastify(error, request), reply, report))
+  server.setNotFoundHandler(({ method, url }, reply) => {
+    const [path] = url.split('?', 1)
+    sendProblem(new HttpError(404, 'route_not_found', `No route answers ${method} ${path}.`), reply, report)
+  })
+
+  // A plugin with an onRoute hook sees only the routes added after it, so ours wait for the last moment.
+  // Fastify has no hook for that moment, but listen and inject both pass through ready.
+  const { ready } = server
+  server.ready = ((...callback: Parameters<typeof ready>) => {
+    server.ready = ready
+    server.register(routes)
+    return server.ready(...callback)
+  }) as typeof ready
+  return server
+}

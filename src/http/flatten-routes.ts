@@ -1,0 +1,107 @@
+import { ConfigError } from '../errors/index.js'
+import { Provider, Replacement } from '../providers/provider.js'
+import { Controller, type Routes } from './controller.js'
+import type { Guard, LayerOptions, RouteInfo } from './layer.js'
+import { checkedStatus } from './reply.js'
+import { Route } from './route.js'
+
+/** A route with all that its layers say about it. */
+export interface FlatRoute extends RouteInfo {
+  readonly route: Route
+  /** As in `GET /authors/:id`, for errors. */
+  readonly label: string
+  readonly paramNames: readonly string[]
+  readonly status: number
+  readonly guards: readonly Guard[]
+  /** Outermost first. */
+  readonly replacements: readonly Replacement[]
+  readonly use: Readonly<Record<string, Provider>>
+  readonly tags: readonly string[] | undefined
+  readonly hidden: boolean
+}
+
+/** A parameter in a path, with its pattern if it has one. The router reads `::` as a plain colon. */
+export const pathParameter = /(?<!:):(\w+)(\([^/]*\))?|\*$/g
+
+/** Lists every route under the app's layer, and refuses two that answer the same requests. */
+export function flattenRoutes(routes: Routes, app: LayerOptions): FlatRoute[] {
+  const flat = collect(routes, '', [app])
+  const seen = new Map<string, FlatRoute>()
+  for (const route of flat) {
+    const pattern = route.label.replace(pathParameter, (match, name, regex = '') => (name ? `:${regex}` : match))
+    const other = seen.get(pattern)
+    if (other) {
+      throw new ConfigError(
+        'duplicate_route',
+        `${route.label} answers the same requests as ${other.label}. Remove one, or change its path.`,
+      )
+    }
+    seen.set(pattern, route)
+  }
+  return flat
+}
+
+function collect(routes: Routes, prefix: string, layers: readonly LayerOptions[]): FlatRoute[] {
+  if (!Array.isArray(routes)) {
+    throw new ConfigError('invalid_route', `The routes under ${prefix || '/'} are not an array. Put them in one.`)
+  }
+  return routes.flatMap((item: unknown) => {
+    if (!(item instanceof Route || item instanceof Controller)) {
+      throw new ConfigError(
+        'invalid_route',
+        `A route under ${prefix || '/'} was not made by get, post, put, patch, del, controller or crud.`,
+      )
+    }
+    if (typeof item.path !== 'string' || !/^(\/[^?#{}\s]*)?$/.test(item.path)) {
+      throw new ConfigError(
+        'invalid_route',
+        `"${item.path}" is not a route's path. Start it with "/", and write a parameter as ":id".`,
+      )
+    }
+    const path = prefix + item.path.replace(/\/+$/, '')
+    const inner = [...layers, item.options]
+    return item instanceof Route ? [flatten(item, path || '/', inner)] : collect(item.routes, path, inner)
+  })
+}
+
+function flatten(route: Route, path: string, layers: readonly LayerOptions[]): FlatRoute {
+  const { method, options } = route
+  const label = `${method} ${path}`
+  const paramNames = [...path.matchAll(pathParameter)].map(([, name = '*']) => name)
+  const repeated = paramNames.find((name, index) => paramNames.indexOf(name) !== index)
+  if (repeated) throw new ConfigError('invalid_route', `${label} has two parameters named "${repeated}". Rename one.`)
+
+  const guards = layers.flatMap((layer) => layer.guards ?? [])
+  if (!guards.every((guard) => typeof guard === 'function' || guard instanceof Provider)) {
+    throw new ConfigError('invalid_route', `${label} has a guard that is neither a function nor a provider.`)
+  }
+
+  const used = Object.entries(options.use ?? {})
+  const replacements = [
+    ...layers.flatMap((layer) => layer.providers ?? []),
+    ...used.flatMap(([, entry]) => (entry instanceof Replacement ? [entry] : [])),
+  ]
+  if (!replacements.every((entry) => entry instanceof Replacement)) {
+    throw new ConfigError(
+      'invalid_provider',
+      `${label}: "providers" takes replacements, as in providers: [mailer.replacedBy(fakeMailer)]. ` +
+        'A provider needs no registering: name it in "use".',
+    )
+  }
+
+  const usualStatus = method === 'POST' ? 201 : method === 'DELETE' && !options.response ? 204 : 200
+  return {
+    route,
+    method,
+    path,
+    label,
+    paramNames,
+    status: checkedStatus(label, options.status ?? usualStatus),
+    guards,
+    replacements,
+    use: Object.fromEntries(used.map(([name, entry]) => [name, entry instanceof Replacement ? entry.target : entry])),
+    opt: Object.freeze(Object.assign({}, ...layers.map((layer) => layer.opt))),
+    tags: layers.findLast((layer) => layer.tags)?.tags,
+    hidden: layers.findLast((layer) => layer.hidden !== undefined)?.hidden ?? false,
+  }
+}

@@ -1,0 +1,104 @@
+import type { FastifyRequest } from 'fastify'
+import type { z } from 'zod'
+import { ConfigError, type ValidationIssue } from '../errors/index.js'
+import { coercionFor } from './coercion.js'
+import type { FlatRoute } from './flatten-routes.js'
+import { issuesOf, type Validated, validatorFor } from './validator.js'
+
+export type ParameterLocation = 'path' | 'query' | 'header'
+
+/** One schema's view of one part of a request. */
+export interface RequestInput {
+  readonly location: ParameterLocation | 'body'
+  /** The parameters that it declares; none for a body. */
+  readonly shape: Readonly<Record<string, z.ZodType>>
+  read(request: FastifyRequest): Validated | Promise<Validated>
+  issues(error: z.ZodError): ValidationIssue[]
+}
+
+type Texts = Record<string, string | string[] | undefined>
+
+/** Arrays of text whose one value is a comma-separated list, as `name[in]=a,b` is. */
+export const commaSeparated = new WeakSet<z.ZodType>()
+
+export function bodyInput(schema: z.ZodType): RequestInput {
+  const validate = validatorFor(schema)
+  return {
+    location: 'body',
+    shape: {},
+    read: (request) => validate(request.body),
+    issues: (error) => issuesOf(error, 'body', () => 'Unknown field'),
+  }
+}
+
+function objectOf(schema: z.core.$ZodType): z.core.$ZodObjectDef | undefined {
+  const definition = (schema as Partial<z.core.$ZodTypes>)._zod?.def
+  if (definition?.type === 'pipe') return objectOf(definition.in)
+  if (definition?.type === 'readonly') return objectOf(definition.innerType)
+  return definition?.type === 'object' ? definition : undefined
+}
+
+/** `declared` holds the names that any schema of the route reads here, and is complete before the first request. */
+export function parameterInput(
+  location: ParameterLocation,
+  schema: z.ZodType,
+  route: FlatRoute,
+  declared: Set<string>,
+): RequestInput {
+  const object = objectOf(schema)
+  if (!object) {
+    throw new ConfigError(
+      'invalid_route',
+      `${route.label}: the schema of its ${location} parameters must be a z.object().`,
+    )
+  }
+  const shape = object.shape as Record<string, z.ZodType>
+  const parameters = new Map(
+    Object.entries(shape).map(([key, field]) => {
+      if (location === 'path' && !route.paramNames.includes(key) && !field._zod.optin) {
+        throw new ConfigError(
+          'invalid_route',
+          `${route.label} reads the parameter "${key}". Add ":${key}" to its path.`,
+        )
+      }
+      const name = location === 'header' ? key.toLowerCase() : key
+      const splitting = location === 'header' ? 'always' : commaSeparated.has(field) ? 'single' : 'safe'
+      declared.add(name)
+      return [name, { key, coerce: coercionFor(field, splitting) }]
+    }),
+  )
+  // Every request has headers and path parameters that a schema does not name, so only a query can be strict.
+  const seesUnknown =
+    object.catchall !== undefined && (location === 'query' || object.catchall._zod.def.type !== 'never')
+  const source = ({ path: 'params', query: 'query', header: 'headers' } as const)[location]
+  const validate = validatorFor(schema)
+
+  return {
+    location,
+    shape,
+    read(request) {
+      const texts = request[source] as Texts
+      const input: Record<string, unknown> = {}
+      for (const name in texts) {
+        const text = texts[name]
+        const parameter = parameters.get(name)
+        if (text === undefined) continue
+        if (parameter) input[parameter.key] = parameter.coerce ? parameter.coerce(text) : text
+        else if (seesUnknown && !declared.has(name)) {
+          // Plain assignment would take "__proto__" for the prototype.
+          Object.defineProperty(input, name, { value: text, enumerable: true })
+        }
+      }
+      return validate(input)
+    },
+    issues: (error) => issuesOf(error, location, (key) => describeUnknown(key, [...declared])),
+  }
+}
+
+const stem = (name: string) => name.split('[', 1)[0]
+
+function describeUnknown(key: string, declared: string[]) {
+  const kin = declared.filter((name) => stem(name) === stem(key))
+  const valid = kin.length > 0 ? kin : [...new Set(declared.map(stem))]
+  return valid.length > 0 ? `Unknown parameter. Use: ${valid.join(', ')}` : 'Unknown parameter. This route takes none'
+}

@@ -1,0 +1,137 @@
+import type { FastifyRequest } from 'fastify'
+import type { z } from 'zod'
+import type { Serializable } from '../dto/serializer.js'
+import { ConfigError } from '../errors/index.js'
+import { checkOptionNames } from '../providers/check-option-names.js'
+import type { ParameterSchema, Parsed, Provider, Replacement, Values } from '../providers/provider.js'
+import type { Database } from '../repository/database.js'
+import { type LayerOptions, layerOptionNames, type Method } from './layer.js'
+import type { Reply } from './reply.js'
+
+type Uses = Record<string, Provider | Replacement>
+
+/** What a route reads, needs and answers. */
+export interface RouteOptions<
+  Params = ParameterSchema | undefined,
+  Query = ParameterSchema | undefined,
+  Headers = ParameterSchema | undefined,
+  Body = z.ZodType | undefined,
+  Response = z.ZodType | undefined,
+  Use = Uses,
+> extends LayerOptions {
+  readonly params?: Params
+  readonly query?: Query
+  /** Names match in any letter case. */
+  readonly headers?: Headers
+  readonly body?: Body
+  /** What the handler returns is cut down to this shape, but not validated. */
+  readonly response?: Response
+  /** Providers whose values the handler gets, by name. A replacement here holds for the whole route. */
+  readonly use?: Use
+  /** The status of a success: by default 201 for POST, 204 for a DELETE with no `response`, and otherwise 200. */
+  readonly status?: number | undefined
+  /** Statuses that the handler throws, for the OpenAPI document. Those of validation and guards are known. */
+  readonly errors?: readonly number[] | undefined
+  readonly operationId?: string | undefined
+  readonly summary?: string | undefined
+  readonly description?: string | undefined
+  readonly deprecated?: boolean | undefined
+}
+
+/** What only generated routes can say of themselves. */
+export interface RouteTraits {
+  /** The handler makes one repository call and runs no other code, so that call needs no transaction around it. */
+  readonly singleCall?: boolean
+  /** The operation id, unless another route has it. */
+  readonly preferredId?: string
+}
+
+/** A method, a path and a handler. Make one with `get`, `post`, `put`, `patch` or `del`. */
+export class Route {
+  constructor(
+    readonly method: Method,
+    readonly path: string,
+    readonly options: RouteOptions,
+    readonly handler: (context: never) => unknown,
+    readonly traits: RouteTraits = {},
+  ) {}
+}
+
+/** What every handler is given, besides its validated inputs and its providers' values. */
+export interface HandlerContext {
+  readonly db: Database
+  readonly request: FastifyRequest
+  readonly reply: Reply
+}
+
+type NameAtStart<Text> = Text extends `${infer Name}${'/' | '.' | '-' | '('}${string}` ? NameAtStart<Name> : Text
+type ParamNames<Path> = Path extends `${string}:${infer Rest}`
+  ? (Rest extends `${infer Name}/${string}` ? NameAtStart<Name> : NameAtStart<Rest>) | ParamNames<Rest>
+  : never
+type ParamsOf<Path, Schema> = {
+  readonly params: Schema extends z.ZodType
+    ? z.output<Schema>
+    : { readonly [Name in ParamNames<Path> & string]: string }
+}
+type Result<Response> = Response extends z.ZodType
+  ? Serializable<Response> | PromiseLike<Serializable<Response>>
+  : unknown
+
+/** Declares a route of one method. */
+export interface RouteBuilder {
+  <Path extends string>(path: Path, handler: (context: HandlerContext & ParamsOf<Path, undefined>) => unknown): Route
+  <
+    Path extends string,
+    Params extends ParameterSchema | undefined = undefined,
+    Query extends ParameterSchema | undefined = undefined,
+    Headers extends ParameterSchema | undefined = undefined,
+    Body extends z.ZodType | undefined = undefined,
+    Response extends z.ZodType | undefined = undefined,
+    Use extends Uses = Record<never, never>,
+  >(
+    path: Path,
+    options: RouteOptions<Params, Query, Headers, Body, Response, Use>,
+    handler: NoInfer<
+      (
+        context: HandlerContext &
+          ParamsOf<Path, Params> &
+          Parsed<'query', Query> &
+          Parsed<'headers', Headers> &
+          Parsed<'body', Body> &
+          Values<Use>,
+      ) => Result<Response>
+    >,
+  ): Route
+}
+
+const optionNames = [
+  ...['params', 'query', 'headers', 'body', 'response', 'use', 'status', 'errors'],
+  ...['operationId', 'summary', 'description', 'deprecated'],
+  ...layerOptionNames,
+]
+
+function builderFor(method: Method): RouteBuilder {
+  return (path: string, second: RouteOptions | Route['handler'], third?: Route['handler']) => {
+    const [options, handler]: [RouteOptions, unknown] = typeof second === 'function' ? [{}, second] : [second, third]
+    const owner = `${method} ${path}`
+    if (typeof handler !== 'function') {
+      throw new ConfigError('invalid_route', `${owner} has no handler. Give a function as the last argument.`)
+    }
+    checkOptionNames(owner, options, optionNames)
+    if (method === 'GET' && options.body) {
+      throw new ConfigError('invalid_route', `${owner} declares a body, which GET does not carry. Use query, or POST.`)
+    }
+    return new Route(method, path, options, handler as Route['handler'])
+  }
+}
+
+/** Declares a GET route. It answers HEAD too. */
+export const get: RouteBuilder = builderFor('GET')
+/** Declares a POST route, which answers 201. */
+export const post: RouteBuilder = builderFor('POST')
+/** Declares a PUT route. */
+export const put: RouteBuilder = builderFor('PUT')
+/** Declares a PATCH route. */
+export const patch: RouteBuilder = builderFor('PATCH')
+/** Declares a DELETE route, which answers 204. It is also exported as `delete`. */
+export const del: RouteBuilder = builderFor('DELETE')

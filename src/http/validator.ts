@@ -1,0 +1,45 @@
+import { z } from 'zod'
+import type { ValidationIssue } from '../errors/index.js'
+
+export type Validated = z.ZodSafeParseResult<unknown>
+export type Validator = (input: unknown) => Validated | Promise<Validated>
+
+const parseOptions: z.core.ParseContext<z.core.$ZodIssue> = {
+  error: (issue) => (issue.code === 'invalid_type' && issue.input === undefined ? 'Required' : undefined),
+}
+
+/** Compiles a schema. The validator gives a promise only if the schema has asynchronous checks. */
+export function validatorFor(schema: z.ZodType): Validator {
+  let compiled = schema
+  let isAsync = false
+  try {
+    compiled = z.compile(schema, { strict: true })
+  } catch (refusal) {
+    isAsync = refusal instanceof z.ZodCompileAsyncError
+  }
+  return (input) => {
+    if (!isAsync) {
+      try {
+        return compiled.safeParse(input, parseOptions)
+      } catch (error) {
+        // A plain function that returns a promise shows itself only when it runs.
+        if (!(error instanceof z.core.$ZodAsyncError)) throw error
+        isAsync = true
+      }
+    }
+    return schema.safeParseAsync(input, parseOptions)
+  }
+}
+
+/** Zod's issues as ours. Each unknown key becomes an issue of its own. */
+export function issuesOf(
+  error: z.ZodError,
+  location: NonNullable<ValidationIssue['in']>,
+  describeUnknown: (key: string) => string,
+): ValidationIssue[] {
+  return error.issues.flatMap((issue) => {
+    const path = issue.path.map(String)
+    if (issue.code !== 'unrecognized_keys') return [{ in: location, path: path.join('.'), message: issue.message }]
+    return issue.keys.map((key) => ({ in: location, path: [...path, key].join('.'), message: describeUnknown(key) }))
+  })
+}
