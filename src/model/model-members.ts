@@ -1,0 +1,72 @@
+import { ModelError } from '../errors/usage-errors.js'
+import type { AllOptions, Definition } from './definition.js'
+import { amend, Field } from './field.js'
+import { type FieldInfo, resolveField } from './field-info.js'
+import { field } from './fields.js'
+import { Relation } from './relation.js'
+
+const tableOptions = ['table', 'indexes', 'uniques', 'checks', 'comment', 'managed', 'identity', 'abstract']
+
+function optionsAllowed({ readOnly, parent }: Definition): readonly string[] {
+  if (readOnly) return ['view', 'query', 'bind']
+  return parent ? tableOptions : [...tableOptions, 'bind', 'inheritance', 'discriminator']
+}
+
+/** The options of a model's mixins and its own, as one. */
+export function mergeOptions(definition: Definition): AllOptions {
+  const allowed = optionsAllowed(definition)
+  const unknown = Object.keys(definition.options).find((option) => !allowed.includes(option))
+  if (unknown) {
+    throw new ModelError(
+      'unknown_option',
+      `${definition.name} has no option "${unknown}". It takes ${allowed.join(', ')}.`,
+    )
+  }
+  const layers: AllOptions[] = [...definition.mixins.map(({ options }) => options), definition.options]
+  return {
+    ...Object.assign({}, ...layers),
+    indexes: layers.flatMap(({ indexes }) => indexes ?? []),
+    uniques: layers.flatMap(({ uniques }) => uniques ?? []),
+    checks: Object.assign({}, ...layers.map(({ checks }) => checks)),
+  }
+}
+
+/** The shape in column order: a base's key, the model's own members, and then the rest of the base's. */
+function orderedShape({ mixins, shape }: Definition): Record<string, unknown> {
+  const mixed: Record<string, unknown> = Object.assign({}, ...mixins.map((mixin) => mixin.shape))
+  const keys = Object.entries(mixed).filter(([, member]) => member instanceof Field && member['~spec'].primaryKey)
+  return { ...Object.fromEntries(keys), ...shape, ...mixed, ...shape }
+}
+
+/** The fields and relations that a model and its mixins declare. */
+export function ownMembers(
+  definition: Definition,
+  { inheritance, discriminator = 'type' }: AllOptions,
+): { fields: FieldInfo[]; thunks: Map<string, () => unknown> } {
+  const shape = orderedShape(definition)
+  const declared = shape[discriminator] ?? field.string({ max: 100 })
+  if (inheritance && declared instanceof Field) shape[discriminator] = amend(declared, { role: 'discriminator' })
+
+  const fields: FieldInfo[] = []
+  const thunks = new Map<string, () => unknown>()
+  for (const [name, member] of Object.entries(shape)) {
+    if (member instanceof Field) fields.push(resolveField(definition.name, name, member['~spec']))
+    else if (Object.values(field).includes(member)) {
+      throw new ModelError(
+        'bad_field',
+        `${definition.name}.${name} is a kind of field, not a field. Call it: field.…().`,
+      )
+    } else if (typeof member === 'function') thunks.set(name, member as () => unknown)
+    else {
+      const advice =
+        member instanceof Relation
+          ? `Wrap it in a function: ${name}: () => ${member['~spec'].kind}(…).`
+          : 'Use field.…() for a field, or () => hasMany(…) and its kin for a relation.'
+      throw new ModelError(
+        'bad_field',
+        `${definition.name}.${name} is neither a field nor a relation's function. ${advice}`,
+      )
+    }
+  }
+  return { fields, thunks }
+}

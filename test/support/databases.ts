@@ -1,0 +1,102 @@
+import { randomBytes } from 'node:crypto'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { type AnyModel, type ConnectOptions, connect, type Database } from 'athanor'
+import { afterAll, beforeEach } from 'vitest'
+
+export type Kind = 'sqlite' | 'postgres' | 'mysql'
+
+export interface TestDatabase {
+  name: string
+  kind: Kind
+  /** Call first inside `describe.each(databases)`: it reports the block as skipped where the server is not configured. */
+  required(): void
+  /** The URL of a new, empty database, which is dropped when the test file ends. */
+  createUrl(): Promise<string>
+  /** Connects to a new database and creates the models' tables. It is closed when the test file ends. */
+  open<const Models extends readonly AnyModel[]>(
+    models: Models,
+    options?: Partial<Omit<ConnectOptions, 'models'>>,
+  ): Promise<Database<Models[number]>>
+}
+
+const cleanUps: (() => unknown)[] = []
+
+/** Runs when the test file ends, latest first. */
+export function atEnd(cleanUp: () => unknown) {
+  cleanUps.push(cleanUp)
+}
+
+afterAll(async () => {
+  for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp()
+})
+
+export function temporaryFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'athanor-'))
+  atEnd(() => rmSync(folder, { recursive: true, force: true }))
+  return folder
+}
+
+/** Runs SQL on a server through the bare driver, and gives its rows. */
+export async function rawQuery(url: string, sql: string): Promise<Record<string, unknown>[]> {
+  if (url.startsWith('sqlite:')) {
+    const connection = new (await import('better-sqlite3')).default(url.slice('sqlite:'.length))
+    try {
+      const statement = connection.prepare(sql)
+      if (statement.reader) return statement.all() as Record<string, unknown>[]
+      statement.run()
+      return []
+    } finally {
+      connection.close()
+    }
+  }
+  if (url.startsWith('mysql:')) {
+    const connection = await (await import('mysql2/promise')).createConnection(url)
+    return connection
+      .query(sql)
+      .then(([rows]) => rows as Record<string, unknown>[])
+      .finally(() => connection.end())
+  }
+  const client = new (await import('pg')).Client(url)
+  await client.connect()
+  return client
+    .query(sql)
+    .then(({ rows }) => rows)
+    .finally(() => client.end())
+}
+
+async function createOnServer(serverUrl: string, dropSuffix = '') {
+  const name = `athanor_test_${randomBytes(6).toString('hex')}`
+  await rawQuery(serverUrl, `create database ${name}`)
+  atEnd(() => rawQuery(serverUrl, `drop database if exists ${name} ${dropSuffix}`))
+  const url = new URL(serverUrl)
+  url.pathname = `/${name}`
+  return url.href
+}
+
+function define(name: string, kind: Kind, variable: string | null, create: (url: string) => Promise<string>) {
+  const createUrl = () => create(variable ? (process.env[variable] ?? '') : '')
+  const database: TestDatabase = {
+    name,
+    kind,
+    createUrl,
+    required: () => beforeEach(({ skip }) => skip(!!variable && !process.env[variable], `${variable} is not set`)),
+    async open(models, options) {
+      const db = await connect({ url: options?.url ?? (await createUrl()), ...options, models })
+      atEnd(() => db.close())
+      await db.createAll()
+      return db
+    },
+  }
+  return database
+}
+
+export const sqlite = define('SQLite', 'sqlite', null, async () => `sqlite:${join(temporaryFolder(), 'test.db')}`)
+export const postgres = define('PostgreSQL', 'postgres', 'TEST_POSTGRES_URL', (url) =>
+  createOnServer(url, 'with (force)'),
+)
+export const mysql = define('MySQL', 'mysql', 'TEST_MYSQL_URL', createOnServer)
+
+/** Use as `describe.each(databases)('… on $name', ({ required, open }) => { required(); it(…) })`. */
+export const databases = [sqlite, postgres, mysql]
