@@ -1,1 +1,2 @@
-export {}
+export type { ConnectionOptions, QueryEvent } from './options.js'
+export type { IsolationLevel, TransactionOptions } from './transaction-options.js'

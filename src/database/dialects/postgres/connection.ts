@@ -1,0 +1,156 @@
+import { createHash } from 'node:crypto'
+import { LRUCache } from 'lru-cache'
+import type { Client } from 'pg'
+import { TransactionAbortedError } from '../../../errors/database-errors.js'
+import { QueryError } from '../../../errors/usage-errors.js'
+import { control, preparedLimit, type TransactionMode } from '../../driver.js'
+import { codeOf, failure } from '../../driver-failures.js'
+import type { Outcome, Statement } from '../../operation.js'
+import type { ServerConnection } from '../../pool.js'
+import { endsSession, isStalePlan, mayBeStale } from './errors.js'
+import { Exchange, type Parameter } from './exchange.js'
+
+/** What the connections of one pool share. */
+export interface PoolState {
+  readonly prepares: boolean
+  /** pg's own conversion of a value to a parameter. */
+  readonly toParameter: (value: unknown) => Parameter
+  /** Goes up when tables are known to have changed, so that every connection prepares its statements again. */
+  schemaVersion: number
+}
+
+interface Prepared {
+  readonly name: string
+  readonly columns: readonly string[]
+  readonly schemaVersion: number
+}
+
+const commit = control('commit')
+const rollback = control('rollback')
+const noColumns: readonly string[] = Object.freeze([])
+const rowsWritten = /^(?:INSERT \d+|UPDATE|DELETE|MERGE) (\d+)$/
+const spoilsPlans = /^(?:ALTER|DROP|DISCARD|DEALLOCATE)/
+const mostParameters = 65_535
+
+// Behind a pooler, sessions mix. A name made from the SQL can then never run another statement.
+function nameOf(sql: string): string {
+  return `athanor_${createHash('sha256').update(sql).digest('hex').slice(0, 32)}`
+}
+
+/** One PostgreSQL session, with its prepared statements. */
+export class PostgresConnection implements ServerConnection {
+  lost = false
+  inTransaction = false
+  readonly #client: Client
+  readonly #pool: PoolState
+  readonly #prepared: LRUCache<string, Prepared>
+  #drop: string[] | undefined
+  /** A BEGIN that goes out with the first statement, to save a round trip. */
+  #begin: string | undefined
+  #tag = ''
+
+  constructor(client: Client, pool: PoolState) {
+    this.#client = client
+    this.#pool = pool
+    this.#prepared = new LRUCache({
+      max: preparedLimit,
+      dispose: ({ name }, _sql, reason) => {
+        if (reason !== 'set') this.#dropLater(name)
+      },
+    })
+    client.on('error', () => {
+      this.lost = true
+    })
+  }
+
+  begin({ isolation, readOnly }: TransactionMode): void {
+    this.#begin = `begin isolation level ${isolation ?? 'read committed'}${readOnly ? ' read only' : ''}`
+    this.inTransaction = true
+  }
+
+  execute(statement: Statement, values: unknown[]): Promise<Outcome> {
+    return new Promise((resolve, reject) => {
+      if (this.lost) throw failure('connection_lost')
+      if (values.length > mostParameters) {
+        throw new QueryError('too_many_parameters', `A statement takes at most ${mostParameters} parameters. Split it.`)
+      }
+      const { sql } = statement
+      const { prepares, schemaVersion, toParameter } = this.#pool
+      const parameters = values.map((value) => (typeof value === 'string' ? value : toParameter(value)))
+      const keeps = prepares && statement.reusable
+      const known = keeps ? this.#prepared.get(sql) : undefined
+      const ready = known?.schemaVersion === schemaVersion ? known : undefined
+      const name = keeps ? (known?.name ?? nameOf(sql)) : ''
+      const begin = this.#begin
+      const request = { begin, drop: this.#drop, name, sql: ready ? undefined : sql, values: parameters }
+      this.#begin = undefined
+      this.#drop = undefined
+      const exchange: Exchange = new Exchange(request, (error) => {
+        if (error) {
+          if (endsSession(error)) this.lost = true
+          else if (ready && mayBeStale(error)) return resolve(this.#renew(error, statement, values, begin))
+          else if (name && !known) this.#dropLater(name)
+          return reject(error)
+        }
+        const { rows, tag } = exchange
+        const columns = ready?.columns ?? exchange.columns ?? noColumns
+        if (keeps && !ready) this.#prepared.set(sql, { name, columns, schemaVersion })
+        resolve({ rows, columns, affected: tag.startsWith('SELECT') ? 0 : this.#note(tag) })
+      })
+      this.#client.query(exchange)
+    })
+  }
+
+  async commit(): Promise<void> {
+    if (this.lost) throw new TransactionAbortedError()
+    await this.#end(commit)
+    // PostgreSQL answers COMMIT with "ROLLBACK", not an error, once a statement in the transaction has failed.
+    if (this.#tag === 'ROLLBACK') throw new TransactionAbortedError()
+  }
+
+  rollback(): Promise<void> {
+    return this.#end(rollback)
+  }
+
+  close(): Promise<void> {
+    this.lost = true
+    return this.#client.end()
+  }
+
+  async #end(statement: Statement): Promise<void> {
+    this.#tag = ''
+    if (this.#begin) this.#begin = undefined
+    else await this.execute(statement, [])
+    this.inTransaction = false
+  }
+
+  /** Takes in what a command tag tells of the session, and gives the count of rows written. */
+  #note(tag: string): number {
+    this.#tag = tag
+    const count = rowsWritten.exec(tag)?.[1]
+    if (count) return Number(count)
+    if (tag === 'BEGIN' || tag === 'START TRANSACTION') this.inTransaction = true
+    else if (spoilsPlans.test(tag)) this.#pool.schemaVersion++
+    return 0
+  }
+
+  #dropLater(name: string): void {
+    this.#drop ??= []
+    this.#drop.push(name)
+  }
+
+  /** Prepares a statement again, and runs it again where its failure undid nothing else. */
+  async #renew(error: Error, statement: Statement, values: unknown[], begin: string | undefined): Promise<Outcome> {
+    const certain = isStalePlan(error)
+    if (certain) this.#pool.schemaVersion++
+    this.#prepared.delete(statement.sql)
+    if (this.inTransaction && !begin) throw certain ? failure('stale_statement', codeOf(error)) : error
+    if (begin) {
+      await this.execute(rollback, [])
+      this.#begin = begin
+    }
+    const outcome = await this.execute(statement, values)
+    if (!certain) this.#pool.schemaVersion++
+    return outcome
+  }
+}

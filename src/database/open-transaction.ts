@@ -1,0 +1,69 @@
+import { TransactionError, UnavailableError } from '../errors/database-errors.js'
+import type { Bind, Usage } from './bind.js'
+import { control, type DriverTransaction, type TransactionMode } from './driver.js'
+import type { Flow } from './flow.js'
+import type { Outcome, Statement } from './operation.js'
+
+/** A transaction that has begun on one database. */
+export class OpenTransaction {
+  readonly bind: Bind
+  readonly mode: TransactionMode
+  /** Whether it has written or locked, and so has something to keep. */
+  needed = false
+  readonly #usage: Usage
+  readonly #connection: DriverTransaction
+  #savepoints = 0
+
+  static *begin(bind: Bind, mode: TransactionMode, usage: Usage, sync: boolean): Flow<OpenTransaction> {
+    const connection = yield* bind.steer('begin', usage, () => bind.primary.begin(mode, sync))
+    return new OpenTransaction(bind, mode, usage, connection)
+  }
+
+  private constructor(bind: Bind, mode: TransactionMode, usage: Usage, connection: DriverTransaction) {
+    this.bind = bind
+    this.mode = mode
+    this.#usage = usage
+    this.#connection = connection
+  }
+
+  execute(statement: Statement, values: unknown[], sync: boolean): Flow<Outcome> {
+    if (statement.access !== 'read') this.needed = true
+    return this.bind.execute(statement, values, sync, this.#usage, this.#connection)
+  }
+
+  *savepoint(): Flow<string> {
+    const name = `athanor_${++this.#savepoints}`
+    yield* this.#run(`savepoint ${name}`)
+    return name
+  }
+
+  *release(savepoint: string): Flow<void> {
+    yield* this.#run(`release savepoint ${savepoint}`)
+  }
+
+  *rollbackTo(savepoint: string): Flow<void> {
+    yield* this.#run(`rollback to savepoint ${savepoint}`)
+    yield* this.release(savepoint)
+  }
+
+  *commit(): Flow<void> {
+    try {
+      yield* this.bind.steer('commit', this.#usage, () => this.#connection.commit())
+    } catch (error) {
+      if (!(this.needed && error instanceof UnavailableError && error.code === 'connection_lost')) throw error
+      throw new TransactionError(
+        'commit_unknown',
+        'The connection was lost during the commit, which may or may not have happened. Read the data to find out.',
+        error.details,
+      )
+    }
+  }
+
+  rollback(): Flow<void> {
+    return this.bind.steer('rollback', this.#usage, () => this.#connection.rollback())
+  }
+
+  #run(sql: string): Flow<Outcome> {
+    return this.bind.steer(sql, this.#usage, () => this.#connection.execute(control(sql), []))
+  }
+}

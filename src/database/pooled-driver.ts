@@ -1,0 +1,101 @@
+import { outsideContext } from '../context.js'
+import { AthanorError } from '../errors/athanor-error.js'
+import { UnavailableError } from '../errors/database-errors.js'
+import { ConfigError } from '../errors/usage-errors.js'
+import type { DatabaseUrl } from './dialects/database-url.js'
+import type { ServerInfo } from './dialects/server-info.js'
+import { type Driver, type DriverTransaction, rawTransactionError, type TransactionMode } from './driver.js'
+import { codeOf } from './driver-failures.js'
+import type { Outcome, Statement } from './operation.js'
+import type { ConnectionSettings } from './options.js'
+import { Pool, type ServerConnection } from './pool.js'
+
+/** What differs from one kind of database server to another. */
+export interface ServerProtocol {
+  connect(): Promise<ServerConnection>
+  inspect(connection: ServerConnection): Promise<ServerInfo>
+  explain: Driver['explain']
+  /** The codes of a refusal that waiting will not cure: a wrong user, password or database name. */
+  readonly refusals: readonly string[]
+}
+
+async function connect(protocol: ServerProtocol, url: DatabaseUrl): Promise<ServerConnection> {
+  try {
+    return await protocol.connect()
+  } catch (error) {
+    if (error instanceof AthanorError) throw error
+    const driverCode = codeOf(error)
+    const reason = (error instanceof Error && error.message) || driverCode
+    if (driverCode && protocol.refusals.includes(driverCode)) {
+      throw new ConfigError(
+        'connection_refused',
+        `${url.label} refused the connection (${reason}). Check the URL's user, password and database name.`,
+      )
+    }
+    throw new UnavailableError(
+      'database_unreachable',
+      `Could not connect to ${url.label} (${reason}). Check that the server is running, and the URL.`,
+      { driverCode },
+    )
+  }
+}
+
+/** A driver for a database server. */
+export class PooledDriver implements Driver {
+  readonly server: ServerInfo
+  readonly explain: Driver['explain']
+  readonly #pool: Pool
+
+  /** Makes the first connection, so that a wrong URL fails at start-up. */
+  static async open(protocol: ServerProtocol, url: DatabaseUrl, settings: ConnectionSettings): Promise<Driver> {
+    const first = await outsideContext(() => connect(protocol, url))
+    try {
+      const server = await protocol.inspect(first)
+      const pool = new Pool(() => connect(protocol, url), settings, url.label)
+      pool.add(first)
+      return new PooledDriver(server, protocol.explain, pool)
+    } catch (error) {
+      await first.close()
+      throw protocol.explain(error, 'select version()')
+    }
+  }
+
+  private constructor(server: ServerInfo, explain: Driver['explain'], pool: Pool) {
+    this.server = server
+    this.explain = explain
+    this.#pool = pool
+  }
+
+  async execute(statement: Statement, values: unknown[]): Promise<Outcome> {
+    const acquired = this.#pool.acquire()
+    const connection = acquired instanceof Promise ? await acquired : acquired
+    try {
+      const outcome = await connection.execute(statement, values)
+      if (connection.inTransaction) throw rawTransactionError()
+      return outcome
+    } finally {
+      this.#pool.release(connection)
+    }
+  }
+
+  async begin(mode: TransactionMode): Promise<DriverTransaction> {
+    const pool = this.#pool
+    const connection = await pool.acquire()
+    try {
+      await connection.begin(mode)
+    } catch (error) {
+      pool.release(connection)
+      throw error
+    }
+    const release = () => pool.release(connection)
+    return {
+      execute: (statement, values) => connection.execute(statement, values),
+      commit: () => connection.commit().then(release),
+      rollback: () => connection.rollback().then(release, release),
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#pool.close()
+  }
+}

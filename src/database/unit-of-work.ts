@@ -1,0 +1,45 @@
+import type { ContextSlot } from '../context.js'
+import { driveAsync } from './flow.js'
+import type { Scope } from './scope.js'
+
+/** The database work of one request or job. Its owner must end it with `commit` or `rollback`. */
+export class UnitOfWork {
+  readonly #scope: Scope
+  readonly #ambient: ContextSlot<Scope>
+
+  constructor(scope: Scope, ambient: ContextSlot<Scope>) {
+    this.#scope = scope
+    this.#ambient = ambient
+  }
+
+  /** The statements run so far, and the time spent on the databases. */
+  get stats(): { readonly queries: number; readonly ms: number } {
+    return this.#scope.usage.stats
+  }
+
+  /** Calls `work` so that it, and all that it starts, belongs to this unit. */
+  run<R>(work: () => R): R {
+    return this.#ambient.run(this.#scope, work)
+  }
+
+  /** Gives no promise where there is nothing to commit. If the promise rejects, the unit has been rolled back. */
+  commit(): Promise<void> | undefined {
+    if (!this.#scope.untouched) return driveAsync(this.#scope.commit(false))
+    this.#scope.end('committed')
+    return undefined
+  }
+
+  /** Gives no promise where there is nothing to undo. It never fails, and does nothing after a commit. */
+  rollback(): Promise<void> | undefined {
+    if (!this.#scope.untouched) return driveAsync(this.#scope.rollback())
+    this.#scope.end('rolled back')
+    return undefined
+  }
+
+  /** Calls the listener after the commit, unless the unit, or the savepoint that the caller is in, rolls back. */
+  afterCommit(listener: () => unknown): void {
+    const current = this.#ambient.get()
+    const scope = current?.usage === this.#scope.usage ? current : this.#scope
+    scope.afterCommit(listener)
+  }
+}
