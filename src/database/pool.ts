@@ -19,6 +19,13 @@ export interface ServerConnection {
   close(): Promise<void>
 }
 
+function atMost(ms: number, work: Promise<unknown>): Promise<unknown> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms)
+    void work.then(resolve).then(() => clearTimeout(timer))
+  })
+}
+
 /** A bounded set of connections to one server, made when they are needed and closed when they are not. */
 export class Pool {
   readonly #connect: () => Promise<ServerConnection>
@@ -83,18 +90,14 @@ export class Pool {
     this.#closed = true
     clearInterval(this.#sweeper)
     for (const connection of this.#idle.splice(0)) this.#discard(connection)
-    if (this.#all.size + this.#connecting > 0) {
-      await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, this.#settings.acquireTimeout)
-        this.#onEmpty = () => {
-          clearTimeout(timer)
-          resolve()
-        }
-      })
-    }
+    const emptied = new Promise<void>((resolve) => {
+      this.#onEmpty = resolve
+    })
+    if (this.#all.size + this.#connecting > 0) await atMost(this.#settings.acquireTimeout, emptied)
     this.#waiting.rejectAll(closedError)
     for (const connection of this.#all) this.#discard(connection)
-    await Promise.all(this.#closing)
+    // A server that has vanished never answers the goodbye.
+    await atMost(this.#settings.connectTimeout, Promise.all(this.#closing))
   }
 
   #grow(): void {

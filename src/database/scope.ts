@@ -52,13 +52,13 @@ export class Scope {
   #listeners: (() => unknown)[] | undefined
 
   constructor(rules: ScopeRules, kind: ScopeKind, outer?: Scope, options?: TransactionOptions) {
-    const parent = outer && outer.#joinable()
+    const parent = outer ? outer.#joinable() : undefined
     const { isolation, readOnly = false } = options ?? usualMode
     this.kind = kind
     this.usage = outer?.usage ?? new Usage()
     this.#rules = rules
     this.#parent = parent
-    this.#readOnly = readOnly || (parent !== undefined && parent.#readOnly)
+    this.#readOnly = readOnly || (parent ? parent.#readOnly : false)
     if (parent?.kind === 'explicit') this.#mode = parent.#mode
     else this.#mode = options ? { isolation, readOnly } : usualMode
     checkIsolation(isolation, this.#mode)
@@ -147,7 +147,7 @@ export class Scope {
   #joinable(): Scope | undefined {
     if (this.kind === 'autocommit') return undefined
     if (this.#state !== 'committed') return this
-    return this.#parent && this.#parent.#joinable()
+    return this.#parent ? this.#parent.#joinable() : undefined
   }
 
   #readsOutside(bind: Bind, statement: Statement): boolean {
@@ -227,7 +227,7 @@ export class Scope {
   }
 
   #transactionOn(bind: Bind): OpenTransaction | undefined {
-    return this.#shares?.get(bind)?.transaction ?? (this.#parent && this.#parent.#transactionOn(bind))
+    return this.#shares?.get(bind)?.transaction ?? (this.#parent ? this.#parent.#transactionOn(bind) : undefined)
   }
 
   *#join(bind: Bind, sync: boolean): Flow<OpenTransaction> {
