@@ -1,0 +1,59 @@
+import { unreadable } from './unreadable.js'
+
+const day = /^\d{4}-\d\d-\d\d(?:[T ]00:00(?::00(?:\.0+)?)?(?:Z|\+00(?::00)?)?)?$/
+const instant = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z| ?[+-]\d\d(?::?\d\d){0,2})?)?$/
+const monthLengths = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+/** The calendar repeats every 400 years. `Date.UTC` would take the years 0 to 99 for 1900 to 1999. */
+const fourCenturies = 146_097 * 86_400_000
+
+function pair(text: string, at: number): number {
+  return (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48
+}
+
+function yearOf(text: string): number {
+  return pair(text, 0) * 100 + pair(text, 2)
+}
+
+function isInCalendar(text: string): boolean {
+  const year = yearOf(text)
+  const month = pair(text, 5)
+  const date = pair(text, 8)
+  if (year === 0 || date === 0) return false
+  if (month === 2 && date === 29) return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
+  return date <= (monthLengths[month] ?? 0)
+}
+
+/** The seconds by which a zone such as `+05:30` is ahead of UTC. */
+function offsetOf(zone: string): number {
+  const digits = zone.replace(/\D/g, '').padEnd(6, '0')
+  return (zone.includes('-') ? -1 : 1) * (pair(digits, 0) * 3600 + pair(digits, 2) * 60 + pair(digits, 4))
+}
+
+/** Reads a day. A timestamp at midnight is one too. */
+export function decodeDate(cell: unknown): string {
+  if (typeof cell !== 'string' || !day.test(cell) || !isInCalendar(cell)) throw unreadable('a date')
+  return cell.length === 10 ? cell : cell.slice(0, 10)
+}
+
+/** Reads an instant, to the millisecond. Text with no offset is UTC. */
+export function decodeDateTime(cell: unknown): Date {
+  if (typeof cell !== 'string' || !instant.test(cell) || !isInCalendar(cell)) throw unreadable('a date and time')
+  const { length } = cell
+  const hasSeconds = cell[16] === ':'
+  const hour = length > 10 ? pair(cell, 11) : 0
+  const minute = length > 10 ? pair(cell, 14) : 0
+  const second = hasSeconds ? pair(cell, 17) : 0
+  if (hour > 23 || minute > 59 || second > 59) throw unreadable('a date and time')
+  let at = hasSeconds ? 19 : 16
+  let milliseconds = 0
+  if (cell[at] === '.') {
+    for (let weight = 100; ++at < length; weight = Math.trunc(weight / 10)) {
+      const digit = cell.charCodeAt(at) - 48
+      if (digit < 0 || digit > 9) break
+      milliseconds += digit * weight
+    }
+  }
+  const isUtc = length - at <= 1 || (length - at === 3 && pair(cell, at + 1) === 0)
+  const time = Date.UTC(yearOf(cell) + 400, pair(cell, 5) - 1, pair(cell, 8), hour, minute, second, milliseconds)
+  return new Date(time - fourCenturies - (isUtc ? 0 : offsetOf(cell.slice(at)) * 1000))
+}

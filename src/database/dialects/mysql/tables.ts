@@ -1,0 +1,94 @@
+import { sql } from 'kysely'
+import { shorten } from '../../../model/naming.js'
+import type { Column, ColumnGroup, Table } from '../../../model/table.js'
+import type { Sql } from '../dialect.js'
+import { checkConstraints, defaultOf, foreignKeyConstraint, keyConstraint, tableBody, words } from '../table-syntax.js'
+import { bytesPerCharacter, isLargeObject, longestKey, mysqlColumnType } from './column-types.js'
+import { mysqlConstants } from './values.js'
+
+/** A column of an index. With a `prefix`, the index holds only that many characters of it. */
+interface KeyPart {
+  readonly column: string
+  readonly prefix: number | undefined
+}
+
+const hashBytes = 32
+/** No value of a fixed size is wider than a UUID's text. */
+const fixedBytes = 36
+const longestPrefix = 255
+
+function widthOf(type: string): number {
+  if (isLargeObject(type)) return Number.POSITIVE_INFINITY
+  const [, kind, length] = /^(varchar|varbinary)\s*\((\d+)\)/i.exec(type) ?? []
+  return kind ? Number(length) * (kind.toLowerCase() === 'varchar' ? bytesPerCharacter : 1) : fixedBytes
+}
+
+/** Where the columns do not fit in an index, the wide ones share the room that the others leave. */
+function keyParts({ columns }: ColumnGroup, types: ReadonlyMap<string, string>): KeyPart[] {
+  const sized = columns.map((column) => ({ column, width: widthOf(types.get(column) ?? '') }))
+  const fits = sized.reduce((total, { width }) => total + width, 0) <= longestKey
+  const wide = sized.filter(({ width }) => width > fixedBytes).length
+  const share = (longestKey - (sized.length - wide) * fixedBytes) / wide - hashBytes
+  const prefix = Math.min(longestPrefix, Math.floor(share / bytesPerCharacter))
+  return sized.map(({ column, width }) => ({ column, prefix: fits || width <= share ? undefined : prefix }))
+}
+
+function partSql({ column, prefix }: KeyPart): Sql {
+  return prefix ? sql`${sql.id(column)}(${sql.lit(prefix)})` : sql.id(column)
+}
+
+function hashColumn(column: string): Sql {
+  return sql.id(shorten(`${column}_sha256`))
+}
+
+export function mysqlColumn(column: Column, type: string): Sql {
+  const value = defaultOf(column, mysqlConstants)
+  return words(
+    sql.id(column.name),
+    sql.raw(type),
+    sql.raw(column.nullable ? 'null' : 'not null'),
+    // MySQL takes the default of a large object only as an expression.
+    value && (isLargeObject(type) || /^json\b/i.test(type) ? sql`default (${value})` : sql`default ${value}`),
+    column.generated && sql`auto_increment`,
+  )
+}
+
+/**
+ * A unique index that holds only the start of a column would refuse values that differ later, so it also holds a hash
+ * of the whole, from a hidden column. MariaDB's own long unique indexes serve no lookup, and MySQL has none.
+ */
+function indexDefinitions(table: Table, types: ReadonlyMap<string, string>): Sql[] {
+  const hashed = new Set<string>()
+  const uniques = table.uniques.map((unique) => {
+    const parts = keyParts(unique, types)
+    const cut = parts.filter(({ prefix }) => prefix).map(({ column }) => column)
+    for (const column of cut) hashed.add(column)
+    return sql`constraint ${sql.id(unique.name)} unique (${sql.join([...parts.map(partSql), ...cut.map(hashColumn)])})`
+  })
+  return [
+    ...[...hashed].map(
+      (column) => sql`${hashColumn(column)} binary(32) as (unhex(sha2(${sql.id(column)}, 256))) stored invisible`,
+    ),
+    keyConstraint('primary key', table.primaryKey),
+    ...uniques,
+    ...table.indexes.map(
+      (index) => sql`index ${sql.id(index.name)} (${sql.join(keyParts(index, types).map(partSql))})`,
+    ),
+  ]
+}
+
+/** The one statement that makes a table. `schema` is every table that may refer to it. */
+export function mysqlTable(table: Table, schema: readonly Table[], collation: string): Sql {
+  const typed = table.columns.map((column) => ({ column, type: mysqlColumnType(column, table, schema) }))
+  const body = tableBody([
+    ...typed.map(({ column, type }) => mysqlColumn(column, type)),
+    ...indexDefinitions(table, new Map(typed.map(({ column, type }) => [column.name, type]))),
+    ...checkConstraints(table, mysqlConstants),
+    ...table.foreignKeys.map(foreignKeyConstraint),
+  ])
+  return words(
+    sql`create table if not exists ${sql.id(table.name)} ${body}`,
+    sql.raw(`engine = InnoDB row_format = dynamic character set utf8mb4 collate ${collation}`),
+    table.comment !== undefined && sql`comment ${sql.lit(table.comment)}`,
+  )
+}
