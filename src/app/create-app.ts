@@ -54,11 +54,13 @@ export function createApp<const Models extends readonly AnyModel[] = readonly []
   const connection = typeof database === 'string' ? { url: database } : database
   const url = connection.url ?? (process.env.DATABASE_URL || 'sqlite:app.db')
   const db = new Database({ ...connection, url, models })
-  const { engine, open } = internalsOf(db)
+  const { engine, catalog, open } = internalsOf(db)
 
   const report = stderrReporter()
   const providers = new ProviderGraph()
-  const routes = flattenRoutes(options.routes ?? [], options).map((route) => compileRoute(route, db, providers))
+  const routes = flattenRoutes(options.routes ?? [], options, catalog).map((route) =>
+    compileRoute(route, db, providers),
+  )
   const fastify = createServer(routesPlugin(routes, engine, report), report, options.fastify)
   if (openapi) {
     const { path = '/openapi.json' } = openapi

@@ -1,1 +1,2 @@
-export {}
+export { type CrudOptions, crud } from './crud.js'
+export { type Paging, pageOf, paging } from './paging.js'

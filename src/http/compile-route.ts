@@ -109,14 +109,14 @@ class RouteCompiler {
 
   #addHandler() {
     const { db, route } = this
-    const { options, handler } = route.route
+    const { options, handler, traits } = route.route
     for (const name of ['body', 'response'] as const) {
       if (options[name] !== undefined && !(options[name] as Partial<z.ZodType>)._zod) {
         throw new ConfigError('invalid_route', `${route.label}: "${name}" must be a Zod schema, such as a DTO.`)
       }
     }
     const { params, query, headers } = this.#declare(options)
-    const body = options.body ? this.#inputs.push(bodyInput(options.body)) - 1 : undefined
+    const body = options.body && !traits.validatesOwnBody ? this.#inputs.push(bodyInput(options.body)) - 1 : undefined
     const { providers, inject } = this.#plan.add(route.use)
     this.#addProviders(providers)
 

@@ -1,3 +1,4 @@
+import type { Catalog } from '../model/catalog.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import { type LayerOptions, layerOptionNames } from './layer.js'
 import type { Route } from './route.js'
@@ -7,7 +8,7 @@ export class Controller {
   constructor(
     readonly path: string,
     readonly options: LayerOptions,
-    readonly routes: Routes,
+    readonly routes: Routes | ((catalog: Catalog) => Routes),
   ) {}
 }
 

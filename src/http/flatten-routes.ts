@@ -1,4 +1,5 @@
 import { ConfigError } from '../errors/index.js'
+import type { Catalog } from '../model/catalog.js'
 import { Provider, Replacement } from '../providers/provider.js'
 import { Controller, type Routes } from './controller.js'
 import type { Guard, LayerOptions, RouteInfo } from './layer.js'
@@ -24,8 +25,8 @@ export interface FlatRoute extends RouteInfo {
 export const pathParameter = /(?<!:):(\w+)(\([^/]*\))?|\*$/g
 
 /** Lists every route under the app's layer, and refuses two that answer the same requests. */
-export function flattenRoutes(routes: Routes, app: LayerOptions): FlatRoute[] {
-  const flat = collect(routes, '', [app])
+export function flattenRoutes(routes: Routes, app: LayerOptions, catalog: Catalog): FlatRoute[] {
+  const flat = collect(routes, '', [app], catalog)
   const seen = new Map<string, FlatRoute>()
   for (const route of flat) {
     const pattern = route.label.replace(pathParameter, (match, name, regex = '') => (name ? `:${regex}` : match))
@@ -41,7 +42,13 @@ export function flattenRoutes(routes: Routes, app: LayerOptions): FlatRoute[] {
   return flat
 }
 
-function collect(routes: Routes, prefix: string, layers: readonly LayerOptions[]): FlatRoute[] {
+function collect(
+  given: Controller['routes'],
+  prefix: string,
+  layers: readonly LayerOptions[],
+  catalog: Catalog,
+): FlatRoute[] {
+  const routes = typeof given === 'function' ? given(catalog) : given
   if (!Array.isArray(routes)) {
     throw new ConfigError('invalid_route', `The routes under ${prefix || '/'} are not an array. Put them in one.`)
   }
@@ -60,7 +67,7 @@ function collect(routes: Routes, prefix: string, layers: readonly LayerOptions[]
     }
     const path = prefix + item.path.replace(/\/+$/, '')
     const inner = [...layers, item.options]
-    return item instanceof Route ? [flatten(item, path || '/', inner)] : collect(item.routes, path, inner)
+    return item instanceof Route ? [flatten(item, path || '/', inner)] : collect(item.routes, path, inner, catalog)
   })
 }
 

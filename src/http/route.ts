@@ -42,6 +42,8 @@ export interface RouteOptions<
 export interface RouteTraits {
   /** The handler makes one repository call and runs no other code, so that call needs no transaction around it. */
   readonly singleCall?: boolean
+  /** `body` only describes the body. The handler picks the schema to validate it with. */
+  readonly validatesOwnBody?: boolean
   /** The operation id, unless another route has it. */
   readonly preferredId?: string
 }

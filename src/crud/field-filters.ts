@@ -1,0 +1,52 @@
+import { z } from 'zod'
+import { typeSchemaOf } from '../dto/field-schema.js'
+import { commaSeparated } from '../http/request-input.js'
+import type { FieldInfo } from '../model/field-info.js'
+
+/** A query parameter that stands for one operator on one field. */
+export interface FieldFilter {
+  readonly schema: z.ZodType
+  readonly field: string
+  readonly operator: string
+}
+
+/** Whether the column holds the very text that clients see, so that a part of it can be matched. */
+export function isSearchable({ type }: FieldInfo): boolean {
+  return type.comparable && !type.stored && !type.sent && (type.wire.kind === 'string' || type.wire.kind === 'text')
+}
+
+/** A parameter that is repeated, or given once with commas between its items. */
+export function listParameter(array: z.ZodArray): z.ZodType {
+  const schema = array.optional()
+  commaSeparated.add(schema)
+  return schema
+}
+
+function operatorsOf(field: FieldInfo): Record<string, z.ZodType> {
+  const { comparable, wire } = field.type
+  const value = typeSchemaOf(field)
+  const operators: Record<string, z.ZodType> = {}
+  const add = (schema: z.ZodType, ...names: string[]) => {
+    for (const name of names) operators[name] = schema
+  }
+  if (comparable) add(value.optional(), 'eq', 'ne')
+  if (comparable && wire.kind !== 'boolean') add(listParameter(z.array(value)), 'in', 'notIn')
+  if (comparable && !['boolean', 'enum', 'bytes'].includes(wire.kind)) {
+    add(value.optional(), 'gt', 'gte', 'lt', 'lte')
+    add(listParameter(z.array(value).length(2, 'Expected two values')), 'between')
+  }
+  if (isSearchable(field)) {
+    add(z.string().optional(), 'contains', 'startsWith', 'endsWith')
+    add(z.boolean().optional(), 'ignoreCase')
+  }
+  if (field.nullable) add(z.boolean().optional(), 'isNull')
+  return operators
+}
+
+/** The filters on a field, by parameter: `dob` and `dob[gte]`, under its name on the wire. */
+export function fieldFilters(field: FieldInfo): [parameter: string, filter: FieldFilter][] {
+  return Object.entries(operatorsOf(field)).flatMap(([operator, schema]) => {
+    const parameters = [...(operator === 'eq' ? [field.wireName] : []), `${field.wireName}[${operator}]`]
+    return parameters.map((name): [string, FieldFilter] => [name, { schema, field: field.name, operator }])
+  })
+}

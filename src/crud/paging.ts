@@ -1,0 +1,28 @@
+import { z } from 'zod'
+import { type Provider, provide } from '../providers/provider.js'
+
+/** The part of a list that a client asks for. A repository's `listAndCount` takes it. */
+export interface Paging {
+  readonly limit: number
+  readonly offset: number
+}
+
+export const currentPageSchema = z.int().min(1).max(1_000_000_000)
+export const pageSizeSchema = z.int().min(1).max(1000).default(10).describe('How many items a page holds')
+
+export function pagingOf(currentPage: number, pageSize: number): Paging {
+  return { limit: pageSize, offset: (currentPage - 1) * pageSize }
+}
+
+/** Reads `currentPage` (1) and `pageSize` (10, at most 1,000), as a generated list does. */
+export const paging: Provider<Paging> = provide(
+  { name: 'paging', query: z.object({ currentPage: currentPageSchema.default(1), pageSize: pageSizeSchema }) },
+  ({ query }) => pagingOf(query.currentPage, query.pageSize),
+)
+
+/** The response schema for what `listAndCount` gives. */
+export function pageOf<Item extends z.ZodType>(
+  item: Item,
+): z.ZodObject<{ items: z.ZodArray<Item>; total: z.ZodInt; limit: z.ZodInt; offset: z.ZodInt }> {
+  return z.object({ items: z.array(item), total: z.int(), limit: z.int(), offset: z.int() })
+}
