@@ -1,5 +1,6 @@
 import type { input, output, ZodType } from 'zod'
 import type { FieldType, PerDatabase } from './field-type.js'
+import { accessUnder, type Mark, type MarkTraits } from './mark.js'
 
 /** A part that a field plays in its repository's writes. */
 export type Role = 'createdAt' | 'updatedAt' | 'version' | 'deletedAt' | 'slug' | 'discriminator'
@@ -107,6 +108,11 @@ export class Field<Value = unknown, Input = Value, Traits extends string = never
   /** Clients neither read nor write it. */
   private(): Field<Value, Input, Traits | 'hidden' | 'locked', Sent> {
     return amend(this, { readable: false, writable: false })
+  }
+
+  /** `readOnly`, `writeOnly` or `private`, by a `dto.Mark` or its string. */
+  mark<Given extends Mark>(mark: Given): Field<Value, Input, Traits | MarkTraits[Given], Sent> {
+    return amend(this, accessUnder(mark))
   }
 
   /** The name that clients know it by. */

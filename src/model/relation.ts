@@ -1,3 +1,4 @@
+import { accessUnder, type Mark, type MarkTraits } from './mark.js'
 import type { AnyModel } from './shape.js'
 
 /** How two models are related. */
@@ -56,6 +57,11 @@ export class Relation<Kind extends RelationKind, Target, Key extends string = ne
   /** Clients neither read nor write it. */
   private(): Relation<Kind, Target, Key, Traits | 'hidden' | 'locked'> {
     return new Relation({ ...this['~spec'], readable: false, writable: false })
+  }
+
+  /** `readOnly`, `writeOnly` or `private`, by a `dto.Mark` or its string. */
+  mark<Given extends Mark>(mark: Given): Relation<Kind, Target, Key, Traits | MarkTraits[Given]> {
+    return new Relation({ ...this['~spec'], ...accessUnder(mark) })
   }
 }
 
