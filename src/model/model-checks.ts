@@ -20,6 +20,13 @@ function checkNames(model: ModelInfo): void {
   if (repeated) {
     throw new ModelError('duplicate_field', `${model.name}.${repeated} is inherited, and cannot be declared again.`)
   }
+  const logical = names.find((name) => ['and', 'or', 'not'].includes(name))
+  if (logical) {
+    throw new ModelError(
+      'reserved_name',
+      `${model.name}.${logical} has a name that filters use. Rename it, and keep the old name with .column() or .alias().`,
+    )
+  }
   // A row that has `then` would be taken for a promise.
   const taken = names.find((name) => name === 'then' || name in model.class.prototype)
   if (taken) {

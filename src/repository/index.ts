@@ -1,1 +1,10 @@
-export {}
+export { connect, connectSync } from './connect.js'
+export type { ConnectOptions, Database, SyncDatabase } from './database.js'
+export { type Increment, increment } from './increment.js'
+export { Repository } from './repository.js'
+export type { RepositoryClass } from './repository-class.js'
+export { Service } from './service.js'
+export type { Changes, Key, NewRow } from './types/input.js'
+export type { Load, Row } from './types/load.js'
+export type { CursorPage, ListOptions, OffsetPage, RepositoryDefaults } from './types/options.js'
+export type { OrderBy, Where } from './types/where.js'

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { type AnyModel, type ConnectOptions, connect, type Database } from 'athanor'
+import { type AnyModel, type ConnectOptions, connect, connectSync, type Database } from 'athanor'
 import { afterAll, beforeEach } from 'vitest'
 
 export type Kind = 'sqlite' | 'postgres' | 'mysql'
@@ -100,3 +100,21 @@ export const mysql = define('MySQL', 'mysql', 'TEST_MYSQL_URL', createOnServer)
 
 /** Use as `describe.each(databases)('… on $name', ({ required, open }) => { required(); it(…) })`. */
 export const databases = [sqlite, postgres, mysql]
+
+/**
+ * SQLite through `connectSync`. Its calls give values where the others give promises, so a test that awaits each call,
+ * and catches errors with `await expect(async () => …).rejects`, runs on both.
+ */
+export const sqliteSync: TestDatabase = {
+  ...sqlite,
+  name: 'SQLite (sync)',
+  async open(models, options) {
+    const db = connectSync({ url: options?.url ?? (await sqlite.createUrl()), ...options, models })
+    atEnd(() => db.close())
+    db.createAll()
+    return db as never
+  },
+}
+
+/** Everything that the repository's conformance suite runs on. */
+export const executors = [sqlite, sqliteSync, postgres, mysql]

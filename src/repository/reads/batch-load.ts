@@ -1,0 +1,90 @@
+import { sql } from 'kysely'
+import type { Sql } from '../../database/dialects/dialect.js'
+import type { Operation } from '../../database/operation.js'
+import type { FieldValues } from '../../model/field-values.js'
+import { groupBy, primitiveOf } from '../keys.js'
+import { allOf, whereClause } from '../sql/condition.js'
+import { Draft, type Lazy } from '../sql/draft.js'
+import { FieldTests } from '../sql/operators.js'
+import { compileOrder } from '../sql/order.js'
+import { Scope } from '../sql/scope.js'
+import type { Store } from '../store.js'
+import type { LoadPlan } from './loads.js'
+
+/** The related rows of some parents: FROM to WHERE, and the column that says whose each row is. */
+function compileRelated(
+  scope: Scope,
+  { relation: { far, link }, where }: LoadPlan,
+  owners: unknown[],
+): { rows: Lazy; owner: Lazy } {
+  if (!link) {
+    const condition = allOf([new FieldTests(scope, far).among(owners), scope.condition(where)])
+    return { rows: () => sql`from ${scope.from()}${whereClause(condition)}`, owner: () => scope.column(far) }
+  }
+  const links = scope.related(link.model)
+  const linked = allOf([new FieldTests(links, link.near).among(owners), links.visible()])
+  const condition = scope.condition(where)
+  return {
+    owner: () => sql.id('_links', '_owner'),
+    rows() {
+      const ends = sql`${links.column(link.near)} as _owner, ${links.column(link.far)} as _target`
+      const pairs = sql`(select distinct ${ends} from ${links.from()}${whereClause(linked)}) as _links`
+      return sql`from ${scope.from()} join ${pairs} on _links._target = ${scope.column(far)}${whereClause(condition)}`
+    },
+  }
+}
+
+function firstOfEach(cells: readonly Sql[], window: Sql, rows: Sql, limit: Sql): Sql {
+  const names = cells.map((_, at) => sql.id(`_c${at}`))
+  const named = cells.map((cell, at) => sql`${cell} as ${names[at]}`)
+  const ranked = sql`select ${sql.join(named)}, row_number() over (${window}) as _rank ${rows}`
+  return sql`select ${sql.join(names)} from (${ranked}) as _ranked where _rank <= ${limit} order by _rank`
+}
+
+/** Gives a pair for each related row, or each parent's count: whose it is, and the row or count. */
+function* fetchRelated(store: Store, plan: LoadPlan, owners: unknown[]): Operation<[unknown, unknown][]> {
+  const { relation, count, withDeleted } = plan
+  const draft = new Draft(
+    store,
+    relation.target,
+    `load ${relation.owner.name}.${relation.name} ${count} ${plan.limit === undefined}`,
+  )
+  const scope = new Scope(draft, { store, model: relation.target, withDeleted })
+  const { rows, owner } = compileRelated(scope, plan, owners)
+  const order = compileOrder(scope, plan.order)
+  const limit = plan.limit === undefined ? undefined : draft.slot(plan.limit)
+  return yield* draft.query<[unknown, unknown]>('read', () => {
+    const field = relation.link?.near ?? relation.far
+    const { decode } = draft.bind.codec(field)
+    const cells = [...(count ? [sql`count(*)`] : scope.cells()), owner()]
+    const value = count ? ([total]: readonly unknown[]) => Number(total) : scope.source.decode
+    const last = cells.length - 1
+    return {
+      sql: limit
+        ? firstOfEach(cells, sql`partition by ${owner()}${order()}`, rows(), limit())
+        : sql`select ${sql.join(cells)} ${rows()}${count ? sql` group by ${owner()}` : order()}`,
+      read: (result) => [primitiveOf(field, decode(result[last])), value(result)],
+    }
+  })
+}
+
+/** Loads relations onto rows that are already read, with one query for each relation at each depth. */
+export function* loadInto(store: Store, rows: readonly FieldValues[], loads: readonly LoadPlan[]): Operation<void> {
+  for (const plan of loads) {
+    const { name, near, many } = plan.relation
+    const owners = new Map(rows.map((row) => [primitiveOf(near, row[near.name]), row[near.name]]))
+    owners.delete(null)
+    const pairs = owners.size > 0 ? yield* fetchRelated(store, plan, [...owners.values()]) : []
+    const related = groupBy(pairs, ([owner]) => owner)
+    for (const row of rows) {
+      const found = related.get(primitiveOf(near, row[near.name]))?.map(([, value]) => value) ?? []
+      row[name] = plan.count ? (found[0] ?? 0) : many ? found : (found[0] ?? null)
+    }
+    if (plan.loads.length > 0)
+      yield* loadInto(
+        store,
+        pairs.map(([, row]) => row as FieldValues),
+        plan.loads,
+      )
+  }
+}

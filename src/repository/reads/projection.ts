@@ -1,0 +1,64 @@
+import { sql } from 'kysely'
+import type { Sql } from '../../database/dialects/dialect.js'
+import type { FieldValues } from '../../model/field-values.js'
+import { allOf, whereClause } from '../sql/condition.js'
+import type { Reader } from '../sql/draft.js'
+import { compileOrder, compilePage } from '../sql/order.js'
+import type { Scope } from '../sql/scope.js'
+import { correlate } from '../sql/where.js'
+import type { LoadPlan } from './loads.js'
+
+/** What a select lists, and how a row of it is read. */
+export interface Projection {
+  readonly cells: readonly Sql[]
+  readonly read: Reader<FieldValues>
+}
+
+interface Nested {
+  readonly name: string
+  readonly cell: Sql
+  readonly read: (cell: unknown) => unknown
+}
+
+function nestLoad(scope: Scope, plan: LoadPlan): () => Nested {
+  const { relation, count } = plan
+  const { name, many } = relation
+  const { draft } = scope
+  draft.note(`[${name} ${count}`)
+  const inner = scope.related(relation.target, plan.withDeleted)
+  const condition = allOf([correlate(scope, relation, inner), inner.condition(plan.where)])
+  const order = compileOrder(inner, plan.order)
+  const page = compilePage(inner, plan.limit)
+  const projection = compileProjection(inner, plan.loads)
+  draft.note(']')
+  return () => {
+    const rows = sql`from ${inner.from()}${whereClause(condition)}`
+    if (count || !draft.dialect.nest) return { name, cell: sql`(select count(*) ${rows})`, read: Number }
+    const { cells, read } = projection()
+    const parse = (cell: unknown): unknown[][] => JSON.parse(cell as string)
+    return {
+      name,
+      cell: draft.dialect.nest(cells, sql`${rows}${order()}${page()}`),
+      read: many ? (cell) => parse(cell).map(read) : (cell) => parse(cell).slice(0, 1).map(read)[0] ?? null,
+    }
+  }
+}
+
+/** A scope's rows, with `loads` as subqueries. Each load must be a count, unless the dialect can nest. */
+export function compileProjection(scope: Scope, loads: readonly LoadPlan[]): () => Projection {
+  const pending = loads.map((plan) => nestLoad(scope, plan))
+  return () => {
+    const cells = scope.cells()
+    const { decode } = scope.source
+    if (pending.length === 0) return { cells, read: decode }
+    const nested = pending.map((build, at) => ({ ...build(), position: cells.length + at }))
+    return {
+      cells: [...cells, ...nested.map(({ cell }) => cell)],
+      read(result) {
+        const row = decode(result)
+        for (const { name, read, position } of nested) row[name] = read(result[position])
+        return row
+      },
+    }
+  }
+}

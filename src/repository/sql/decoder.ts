@@ -1,0 +1,57 @@
+import { DatabaseError } from '../../errors/database-errors.js'
+import type { FieldInfo } from '../../model/field-info.js'
+import type { FieldValues } from '../../model/field-values.js'
+import type { ModelInfo } from '../../model/model-info.js'
+import { blank } from '../../model/row.js'
+import type { Bind } from '../store.js'
+import type { Reader } from './draft.js'
+
+// Generated code names each property, so V8 gives all rows of a model one shape and inlines each field's codec.
+function generate(
+  bind: Bind,
+  layout: readonly FieldInfo[],
+  fields: readonly FieldInfo[],
+  model?: ModelInfo,
+): Reader<FieldValues> {
+  const lines = fields.map((field, at) => {
+    const position = layout.indexOf(field)
+    const value = position < 0 ? 'identity' : `(cell = cells[${position}]) === null ? null : decode${at}(cell)`
+    return `row[${JSON.stringify(field.name)}] = ${value};`
+  })
+  const body = `return (cells) => { const row = ${model ? 'new Model(blank)' : '{}'}; let cell; ${lines.join('\n')} return row }`
+  const make = new Function('Model', 'blank', 'identity', ...fields.map((_, at) => `decode${at}`), body)
+  return make(model?.class, blank, model?.identity, ...fields.map((field) => bind.codec(field).decode))
+}
+
+/** Reads cells that hold `fields`, in order, into a plain object. */
+export function valuesDecoder(bind: Bind, fields: readonly FieldInfo[]): Reader<FieldValues> {
+  return generate(bind, fields, fields)
+}
+
+/** Reads cells laid out as `layout` into an instance of exactly this class. The discriminator need not be among them. */
+export function rowDecoder(bind: Bind, model: ModelInfo, layout: readonly FieldInfo[]): Reader<FieldValues> {
+  return generate(bind, layout, model.fields, model)
+}
+
+/** Like `rowDecoder`, but the discriminator's cell picks among `classes`. */
+export function familyDecoder(
+  bind: Bind,
+  classes: readonly ModelInfo[],
+  layout: readonly FieldInfo[],
+  discriminator: FieldInfo,
+): Reader<FieldValues> {
+  const decoders = new Map<unknown, Reader<FieldValues>>(
+    classes.map((model) => [model.identity, rowDecoder(bind, model, layout)]),
+  )
+  const position = layout.indexOf(discriminator)
+  const { decode } = bind.codec(discriminator)
+  return (cells) => {
+    const decoder = decoders.get(cells[position] === null ? null : decode(cells[position]))
+    if (decoder) return decoder(cells)
+    throw new DatabaseError(
+      'unknown_identity',
+      `A row's ${discriminator.owner}.${discriminator.name} is none of ${[...decoders.keys()].join(', ')}. ` +
+        'Add its class to "models".',
+    )
+  }
+}

@@ -1,0 +1,47 @@
+import type { AnyModel, IsMany, Merge, MissingOf, RelationName, ShapeOf, TargetOf } from '../../model/shape.js'
+import type { OrderBy, Where } from './where.js'
+
+/** How to load a relation to one row. */
+export interface LoadOne<M extends AnyModel> {
+  load?: Load<M>
+  where?: Where<M>
+  /** Loads soft-deleted rows too. */
+  withDeleted?: boolean
+}
+
+/** How to load a relation to many rows. */
+export interface LoadMany<M extends AnyModel> extends LoadOne<M> {
+  orderBy?: OrderBy<M>
+  /** The most rows for each parent. */
+  limit?: number
+  /** Loads the number of rows in their place. */
+  count?: true
+}
+
+/** The relations to load with a model's rows. */
+export type Load<M extends AnyModel> = {
+  [K in RelationName<M>]?: boolean | (IsMany<M, K> extends true ? LoadMany<TargetOf<M, K>> : LoadOne<TargetOf<M, K>>)
+}
+
+/** A load of no relations. */
+export type NoLoad = Record<never, never>
+
+type Related<M extends AnyModel, How> = Row<M, How extends { load: infer Inner } ? Inner : NoLoad>
+
+type Loaded<M extends AnyModel, K extends keyof ShapeOf<M>, How> = How extends false | undefined
+  ? undefined
+  : How extends { count: true }
+    ? number
+    : IsMany<M, K> extends true
+      ? Related<TargetOf<M, K>, How>[]
+      : Related<TargetOf<M, K>, How> | MissingOf<M, K> | (How extends { where: object } ? null : never)
+
+/** A row of a model, with the relations in `L`: `Row<typeof Author, { books: true }>`. */
+export type Row<M extends AnyModel, L = NoLoad> = [keyof L] extends [never]
+  ? InstanceType<M>
+  : InstanceType<M> & {
+      -readonly [K in keyof L as L[K] extends false ? never : K]: Loaded<M, K & keyof ShapeOf<M>, L[K]>
+    }
+
+/** A row with a repository's default load, and a call's own laid over it. */
+export type RowWith<M extends AnyModel, Default, L> = Row<M, [keyof Default] extends [never] ? L : Merge<Default, L>>

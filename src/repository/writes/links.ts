@@ -1,0 +1,101 @@
+import type { Operation } from '../../database/operation.js'
+import { ForeignKeyError } from '../../errors/database-errors.js'
+import { ValidationError } from '../../errors/validation-error.js'
+import type { FieldValues } from '../../model/field-values.js'
+import type { Link, RelationInfo } from '../../model/relation-info.js'
+import { fingerprint, matchingKeys, primitiveOf, readKey } from '../keys.js'
+import { anyRow, countRows, selectRows } from '../reads/select.js'
+import type { Store } from '../store.js'
+import { createRows } from './create.js'
+import type { Commands } from './nested.js'
+import { removeMatching } from './remove.js'
+import { updateMatching } from './update.js'
+
+/** Adds a link row for each pair of an owner and a target. */
+export function* addLinks(
+  store: Store,
+  { model, near, far }: Link,
+  pairs: readonly (readonly unknown[])[],
+): Operation<void> {
+  const entries = pairs.map(([owner, target]) => ({ input: { [near.name]: owner, [far.name]: target }, path: '' }))
+  yield* createRows({ store, model }, entries)
+}
+
+function readKeys({ target }: RelationInfo, given: readonly unknown[], path: string): FieldValues[] {
+  try {
+    const keys = given.map((key) => readKey(target, key))
+    return [...new Map(keys.map((key) => [fingerprint(target.key, key), key])).values()]
+  } catch (error) {
+    if (!(error instanceof ValidationError)) throw error
+    throw new ValidationError(error.errors.map(({ message }) => ({ path, message })))
+  }
+}
+
+function* unlink(
+  store: Store,
+  { target, far, link }: RelationInfo,
+  owner: unknown,
+  keys: FieldValues[],
+  keep: boolean,
+  path: string,
+): Operation<void> {
+  if (link) {
+    const ends = {
+      [link.near.name]: { eq: owner },
+      [link.far.name]: { [keep ? 'notIn' : 'in']: keys.map((key) => key[far.name]) },
+    }
+    yield* removeMatching({ store, model: link.model }, ends, true)
+    return
+  }
+  const view = { store, model: target }
+  const listed = { or: matchingKeys(target, keys) }
+  const where = { and: [{ [far.name]: { eq: owner } }, keep ? { not: listed } : listed] }
+  if (far.nullable) yield* updateMatching(view, where, { [far.name]: null })
+  else if (yield* anyRow(view, where)) {
+    throw new ValidationError([
+      {
+        path,
+        message: `Cannot unlink a ${target.name}, whose ${far.name} is required. Delete it, or link it elsewhere`,
+      },
+    ])
+  }
+}
+
+function* link(store: Store, relation: RelationInfo, owner: unknown, keys: FieldValues[]): Operation<void> {
+  const { target, far, link: through } = relation
+  const view = { store, model: target }
+  const listed = { or: matchingKeys(target, keys) }
+  if ((yield* countRows(view, listed)) < keys.length) {
+    throw new ForeignKeyError(`A ${target.name} to link to ${relation.name} does not exist.`, {
+      fields: [relation.name],
+    })
+  }
+  if (!through) {
+    yield* updateMatching(view, { and: [listed, { [far.name]: { ne: owner } }] }, { [far.name]: owner })
+    return
+  }
+  const wanted = keys.map((key) => key[far.name])
+  const where = { [through.near.name]: { eq: owner }, [through.far.name]: { in: wanted } }
+  const present = yield* selectRows({ store, model: through.model }, { where, fields: [through.far] })
+  const linked = new Set(present.map((row) => fingerprint([through.far], row)))
+  const missing = wanted.filter((value) => !linked.has(primitiveOf(through.far, value)))
+  yield* addLinks(
+    store,
+    through,
+    missing.map((value) => [owner, value]),
+  )
+}
+
+/** Unlinks and links rows that exist. The owner's row is locked or new, so two writes to it cannot race here. */
+export function* relink(
+  store: Store,
+  relation: RelationInfo,
+  owner: unknown,
+  commands: Commands,
+  path: string,
+): Operation<void> {
+  const [kept, dropped, added] = [commands.set, commands.unlink, [...(commands.set ?? []), ...(commands.link ?? [])]]
+  if (kept) yield* unlink(store, relation, owner, readKeys(relation, added, path), true, path)
+  if (dropped?.length) yield* unlink(store, relation, owner, readKeys(relation, dropped, path), false, path)
+  if (added.length > 0) yield* link(store, relation, owner, readKeys(relation, added, path))
+}

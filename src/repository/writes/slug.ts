@@ -1,0 +1,49 @@
+import { customAlphabet } from 'nanoid'
+import { atomically, type Operation } from '../../database/operation.js'
+import type { FieldInfo } from '../../model/field-info.js'
+import type { FieldValues } from '../../model/field-values.js'
+import type { ModelInfo } from '../../model/model-info.js'
+import { partsOf } from '../../model/storage.js'
+import { anyRow } from '../reads/select.js'
+import type { Store } from '../store.js'
+import { insertRows, Skipped } from './insert.js'
+
+const randomSuffix = customAlphabet('0123456789abcdefghijklmnopqrstuvwxyz', 6)
+
+/** Lower-case words of any script with hyphens between them. Latin letters lose their accents. */
+function slugify(text: string): string {
+  const plain = text
+    .normalize('NFKD')
+    .replace(/(?<=\p{Script=Latin})\p{M}+|['’]/gu, '')
+    .normalize('NFC')
+  const words = plain.toLowerCase().match(/[\p{L}\p{N}][\p{L}\p{N}\p{M}]*/gu) ?? []
+  return [...words.join('-')].slice(0, 90).join('').replace(/-$/, '')
+}
+
+/**
+ * Inserts one row with a slug that is free. The unique constraint decides, not a look beforehand, so two callers who
+ * race for one slug both succeed.
+ */
+export function* insertWithSlug(
+  store: Store,
+  model: ModelInfo,
+  slug: FieldInfo,
+  values: FieldValues,
+  skipping: boolean,
+): Operation<FieldValues[]> {
+  const stem = slugify(String(values[slug.slugSource ?? ''] ?? ''))
+  const parts = partsOf(model)
+  const holder = parts.find(({ fields }) => fields.includes(slug))?.model ?? model
+  for (let candidate = stem || randomSuffix(); ; candidate = `${stem}${stem && '-'}${randomSuffix()}`) {
+    const row = { ...values, [slug.name]: candidate }
+    try {
+      const insert = insertRows(store, model, [row], true)
+      return yield* parts.length > 1 ? atomically(model.bind, insert) : insert
+    } catch (error) {
+      if (!(error instanceof Skipped)) throw error
+    }
+    if (yield* anyRow({ store, model: holder, withDeleted: true }, { [slug.name]: candidate })) continue
+    // Something else is taken, and a plain insert has the database say what.
+    if (candidate !== stem) return yield* insertRows(store, model, [{ ...values, [slug.name]: candidate }], skipping)
+  }
+}

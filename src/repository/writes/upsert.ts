@@ -1,0 +1,166 @@
+import { sql } from 'kysely'
+import type { Sql } from '../../database/dialects/dialect.js'
+import { atomically, type Operation } from '../../database/operation.js'
+import { DuplicateKeyError } from '../../errors/database-errors.js'
+import { ValidationError } from '../../errors/validation-error.js'
+import type { FieldInfo } from '../../model/field-info.js'
+import type { FieldValues } from '../../model/field-values.js'
+import { firstClash } from '../../model/model-checks.js'
+import type { ModelInfo } from '../../model/model-info.js'
+import { classOf, fingerprint, groupBy, matching } from '../keys.js'
+import { lockRows } from '../reads/locking.js'
+import { atMostOne } from '../reads/select.js'
+import type { View } from '../view.js'
+import { classFor, createRows, type Entry, readNewEntries } from './create.js'
+import { advanceKey, columnList, InsertDraft, insertBatches } from './insert-statement.js'
+import { findOrAdd, readMatch, uniqueSets } from './match.js'
+import { hasNestedWrites } from './nested.js'
+import { prepareValues } from './prepare.js'
+import { inOrderOf } from './read-back.js'
+import { narrowedTo, updateRow } from './update.js'
+
+interface Matched extends Entry {
+  readonly match: FieldValues
+  readonly fingerprint: unknown
+}
+
+type Results = Map<Entry, FieldValues | undefined>
+
+const kept = ['createdAt', 'updatedAt', 'version']
+
+/** The fields that an upsert sets on a row that exists: those that were given. One that was soft-deleted comes back. */
+function changedBy(model: ModelInfo, input: unknown): FieldInfo[] {
+  const given = ({ name, role }: FieldInfo): boolean =>
+    role === 'deletedAt' || (input as FieldValues)[name] !== undefined
+  return model.fields.filter((field) => given(field) && !field.primaryKey && !kept.includes(field.role ?? ''))
+}
+
+function conflictClause({ table, roles }: ModelInfo, on: readonly FieldInfo[], changed: readonly FieldInfo[]): Sql {
+  // With nothing to set, DO NOTHING would return no row.
+  const copied = [...(changed.length > 0 ? changed : on), ...(roles.updatedAt ? [roles.updatedAt] : [])]
+  const assignments = copied.map(({ column }) => sql`${sql.id(column)} = excluded.${sql.id(column)}`)
+  if (roles.version) assignments.push(sql`${sql.id(roles.version.column)} = ${sql.id(table, roles.version.column)} + 1`)
+  return sql`on conflict (${columnList(on)}) do update set ${sql.join(assignments)}`
+}
+
+function* upsertInBulk(
+  view: View,
+  on: readonly FieldInfo[],
+  entries: readonly Matched[],
+  results: Results,
+): Operation<void> {
+  const { store, model } = view
+  const [key] = model.key
+  const all = readNewEntries(view, entries).map(({ values }, at) => ({ values, entry: entries[at] as Matched }))
+  const { updatedAt } = model.roles
+  for (const { values, entry } of all) {
+    // A row that is passed back still holds the time of its last write.
+    if (updatedAt && (entry.input as FieldValues)[updatedAt.name] !== undefined) values[updatedAt.name] = new Date()
+  }
+  yield* prepareValues(
+    model,
+    all.map(({ values }) => values),
+  )
+  const keyless = (values: FieldValues): boolean => key !== undefined && values[key.name] === undefined
+  const keyed = all.map(({ values }) => values).filter((values) => !keyless(values))
+  if (keyed.length > 0) yield* advanceKey(store, model, model.table, keyed)
+
+  const shapeOf = ({ values, entry }: (typeof all)[number]): string =>
+    JSON.stringify([keyless(values), changedBy(model, entry.input).map(({ name }) => name)])
+  for (const [shape, group] of groupBy(all, shapeOf)) {
+    for (const batch of insertBatches(store, model, group)) {
+      const rows = batch.map(({ values }) => values)
+      const fields = keyless(rows[0] ?? {}) ? model.fields.filter((field) => field !== key) : model.fields
+      const draft = new InsertDraft(store, model, model.table, fields, rows)
+      draft.note(`upsert ${shape} ${JSON.stringify(on.map(({ name }) => name))}`)
+      const returned = yield* draft.query('write', () => {
+        const conflict = conflictClause(model, on, changedBy(model, batch[0]?.entry.input))
+        return draft.returning(sql`${draft.head()} ${conflict}`, model, model.fields)
+      })
+      const ordered = inOrderOf(model, rows, returned, on)
+      for (const [at, { entry }] of batch.entries()) results.set(entry, ordered[at])
+    }
+  }
+}
+
+function* upsertOne(view: View, on: readonly FieldInfo[], entry: Matched): Operation<FieldValues> {
+  const model = classFor(view, entry)
+  const { row, created } = yield* findOrAdd(view, entry, function* () {
+    return atMostOne(model, yield* lockRows({ ...view, withDeleted: true }, { where: matching(on, entry.match) }))
+  })
+  if (created) return row
+  const input = entry.input as FieldValues
+  const changes = Object.fromEntries(changedBy(model, input).map(({ name }) => [name, input[name] ?? null]))
+  const others = input instanceof model.class ? [] : Object.entries(input).filter(([name]) => !model.field.has(name))
+  const own = narrowedTo({ ...view, model: classOf(row) }, row)
+  return yield* updateRow(own, row, { input: { ...changes, ...Object.fromEntries(others) }, path: entry.path })
+}
+
+function isPlain({ store, model, where, statement, hooks }: View, entries: readonly Entry[]): boolean {
+  const special =
+    model.inheritance || model.roles.slug || where !== undefined || statement || hooks?.create || hooks?.update
+  return (
+    !special &&
+    store.bind(model.bind).dialect.supportsReturning &&
+    !entries.some(({ input }) => hasNestedWrites(model, input))
+  )
+}
+
+function* upsertAll(
+  view: View,
+  on: readonly FieldInfo[],
+  matched: readonly Matched[],
+  others: readonly Entry[],
+): Operation<Results> {
+  const results: Results = new Map()
+  if (isPlain(view, matched)) yield* upsertInBulk(view, on, matched, results)
+  else {
+    // Input that an insert would refuse is refused whether or not its row exists.
+    if (!view.hooks?.create)
+      readNewEntries(
+        view,
+        matched.filter((entry) => !hasNestedWrites(classFor(view, entry), entry.input)),
+      )
+    for (const entry of matched) results.set(entry, yield* upsertOne(view, on, entry))
+  }
+  const created = others.length > 0 ? yield* createRows(view, others) : []
+  for (const [at, entry] of others.entries()) results.set(entry, created[at])
+  return results
+}
+
+/** Updates the rows that match on `on` and adds the rest, whole or not at all. Gives them in the order of the input. */
+export function* upsertRows(view: View, on: readonly FieldInfo[], given: readonly Entry[]): Operation<FieldValues[]> {
+  const entries = given.map((entry): Entry | Matched => {
+    const match = readMatch(classFor(view, entry), on, entry)
+    return match ? { ...entry, match, fingerprint: fingerprint(on, match) } : entry
+  })
+  const matched = entries.filter((entry) => 'match' in entry)
+  const [first, second] = firstClash(matched, (entry) => entry.fingerprint) ?? []
+  if (first && second) {
+    const message = `Expected another ${on.map(({ name }) => name).join(' and ')} than that of row ${first.path}`
+    throw new ValidationError([{ path: second.path, message }])
+  }
+  // Callers who all lock rows in one order cannot deadlock.
+  matched.sort((a, b) => (String(a.fingerprint) < String(b.fingerprint) ? -1 : 1))
+  const attempt = (): Operation<Results> =>
+    atomically(
+      view.model.bind,
+      upsertAll(
+        view,
+        on,
+        matched,
+        entries.filter((entry) => !('match' in entry)),
+      ),
+    )
+
+  let results: Results
+  try {
+    results = entries.length > 0 ? yield* attempt() : new Map()
+  } catch (error) {
+    // ON CONFLICT guards one constraint. Two callers who insert the same row at once can meet on another, and the
+    // loser's second try finds the winner's row.
+    if (!(error instanceof DuplicateKeyError && isPlain(view, matched) && uniqueSets(view).length > 1)) throw error
+    results = yield* attempt()
+  }
+  return entries.map((entry) => results.get(entry)).filter((row) => row !== undefined)
+}
