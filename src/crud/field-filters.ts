@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { typeSchemaOf } from '../dto/field-schema.js'
 import { commaSeparated } from '../http/request-input.js'
 import type { FieldInfo } from '../model/field-info.js'
+import { isSearchable } from '../repository/sql/operators.js'
 
 /** A query parameter that stands for one operator on one field. */
 export interface FieldFilter {
@@ -11,9 +12,11 @@ export interface FieldFilter {
 }
 
 /** Whether the column holds the very text that clients see, so that a part of it can be matched. */
-export function isSearchable({ type }: FieldInfo): boolean {
-  return type.comparable && !type.stored && !type.sent && (type.wire.kind === 'string' || type.wire.kind === 'text')
+export function showsText(field: FieldInfo): boolean {
+  return isSearchable(field) && !field.type.sent
 }
+
+export const searchedText = z.string().max(1000)
 
 /** A parameter that is repeated, or given once with commas between its items. */
 export function listParameter(array: z.ZodArray): z.ZodType {
@@ -30,13 +33,13 @@ function operatorsOf(field: FieldInfo): Record<string, z.ZodType> {
     for (const name of names) operators[name] = schema
   }
   if (comparable) add(value.optional(), 'eq', 'ne')
-  if (comparable && wire.kind !== 'boolean') add(listParameter(z.array(value)), 'in', 'notIn')
+  if (comparable && wire.kind !== 'boolean') add(listParameter(z.array(value).max(1000)), 'in', 'notIn')
   if (comparable && !['boolean', 'enum', 'bytes'].includes(wire.kind)) {
     add(value.optional(), 'gt', 'gte', 'lt', 'lte')
     add(listParameter(z.array(value).length(2, 'Expected two values')), 'between')
   }
-  if (isSearchable(field)) {
-    add(z.string().optional(), 'contains', 'startsWith', 'endsWith')
+  if (showsText(field) && wire.kind !== 'enum') {
+    add(searchedText.optional(), 'contains', 'startsWith', 'endsWith')
     add(z.boolean().optional(), 'ignoreCase')
   }
   if (field.nullable) add(z.boolean().optional(), 'isNull')

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { typeSchemaOf } from '../dto/field-schema.js'
 import { ConfigError, ValidationError } from '../errors/index.js'
 import type { ModelInfo } from '../model/model-info.js'
-import { type FieldFilter, fieldFilters, isSearchable, listParameter } from './field-filters.js'
+import { type FieldFilter, fieldFilters, listParameter, searchedText, showsText } from './field-filters.js'
 import { type IncludeTree, includeParameter, type Load, loadFor } from './includes.js'
 import { currentPageSchema, pageSizeSchema, pagingOf } from './paging.js'
 import { isAddressable } from './row-key.js'
@@ -45,7 +45,10 @@ function shorthandFilters(model: ModelInfo): [string, FieldFilter][] {
   const filters: [string, FieldFilter][] = []
   const [key] = model.key
   if (key?.readable && model.key.length === 1) {
-    filters.push(['ids', { schema: listParameter(z.array(typeSchemaOf(key))), field: key.name, operator: 'in' }])
+    filters.push([
+      'ids',
+      { schema: listParameter(z.array(typeSchemaOf(key)).max(1000)), field: key.name, operator: 'in' },
+    ])
   }
   for (const event of ['created', 'updated'] as const) {
     const stamp = model.roles[`${event}At`]
@@ -57,8 +60,11 @@ function shorthandFilters(model: ModelInfo): [string, FieldFilter][] {
 }
 
 function searchFields(model: ModelInfo, given: readonly string[] | undefined) {
-  const open = model.fields.filter((field) => field.readable && isSearchable(field))
-  if (!given) return open.filter(({ role }) => role !== 'discriminator').map(({ name }) => name)
+  const open = model.fields.filter((field) => field.readable && showsText(field))
+  if (!given)
+    return open
+      .filter(({ role, type }) => role !== 'discriminator' && type.wire.kind !== 'enum')
+      .map(({ name }) => name)
   const wrong = given.find((name) => !open.some((field) => field.name === name))
   if (wrong === undefined) return given
   throw new ConfigError(
@@ -101,7 +107,7 @@ export class ListQuery {
       ...(isAddressable(model) && {
         cursor: described(z.string(), 'Pages by cursor: empty for the first page, and then the last nextCursor'),
       }),
-      ...(this.#search.length > 0 && { searchString: described(z.string(), 'Text to find, in any letter case') }),
+      ...(this.#search.length > 0 && { searchString: described(searchedText, 'Text to find, in any letter case') }),
       ...(this.#sortable.size > 0 && {
         orderBy: described(z.array(z.enum([...this.#sortable.keys()])), 'Fields to sort by. A "-" sorts downwards'),
         sortOrder: described(z.enum(['asc', 'desc']), 'The direction of the fields that have no "-"'),
