@@ -4,7 +4,7 @@ import type { Operation } from '../database/operation.js'
 import { defaultBind, type EngineOptions } from '../database/options.js'
 import { createQuery } from '../database/query/create-query.js'
 import type { Tables } from '../database/query/tables.js'
-import { ConfigError } from '../errors/usage-errors.js'
+import { ConfigError, QueryError } from '../errors/usage-errors.js'
 import { Catalog } from '../model/catalog.js'
 import type { AnyModel } from '../model/shape.js'
 import type { SchemaOptions } from '../model/table-plan.js'
@@ -61,8 +61,11 @@ export function createStore(options: ConnectOptions): Store {
   return new Store(engine, catalog)
 }
 
+// Kysely is invariant in its tables. Behind `infer`, a database of some models can still be passed where any is taken.
+type Query<Models> = [Models] extends [infer M extends AnyModel] ? Kysely<Tables<M>> : never
+
 /** A connection to an app's databases. `connect` gives one, and `connectSync` one whose calls return no promises. */
-export class Database<Models extends AnyModel = AnyModel, InMode extends Mode = 'async'> {
+export class Database<out Models extends AnyModel = AnyModel, InMode extends Mode = 'async'> {
   readonly [internalsKey]: Internals
   readonly #store: Store
   readonly #mode: Mode
@@ -111,15 +114,22 @@ export class Database<Models extends AnyModel = AnyModel, InMode extends Mode = 
   }
 
   /** Kysely on the main database, typed by the models' tables and columns. It joins the caller's transaction. */
-  get query(): Kysely<Tables<Models>> {
+  get query(): Query<Models> {
     return this.queryOn(defaultBind)
   }
 
   /** Like `query`, on one of the databases in `binds`. */
-  queryOn(bind: string): Kysely<Tables<Models>> {
+  queryOn(bind: string): Query<Models> {
     const query = this.#queries.get(bind) ?? createQuery(this.#store.engine, this.#store.catalog, bind)
     this.#queries.set(bind, query)
-    return query as Kysely<Tables<Models>>
+    return query as Query<Models>
+  }
+
+  /** Like `query`, typed by these models and on their database. It suits code that has a `Database` of any models. */
+  queryFor<Given extends [AnyModel, ...AnyModel[]]>(...models: Given): Query<Given[number]> {
+    const [bind = defaultBind, other] = new Set(models.map((model) => this.#store.catalog.get(model).bind))
+    if (other === undefined) return this.queryOn(bind) as never
+    throw new QueryError('across_binds', `One query cannot reach both of the databases "${bind}" and "${other}".`)
   }
 
   /** Creates the models' tables that do not exist yet. It never changes one that does. */

@@ -1,0 +1,10 @@
+// Reads Vitest's JSON report. With every server switched on, a skipped test is one that would go unnoticed.
+import { readFileSync } from 'node:fs'
+
+const tests = JSON.parse(readFileSync(process.argv[2], 'utf8')).testResults.flatMap((file) => file.assertionResults)
+const count = (wanted) => tests.filter(({ status }) => status === wanted).length
+const skipped = tests.filter(({ status }) => status !== 'passed' && status !== 'failed')
+
+for (const { fullName } of skipped) console.error(`Skipped: ${fullName}`)
+console.log(`${count('passed')} passed, ${count('failed')} failed, ${skipped.length} skipped`)
+process.exitCode = tests.length === 0 || count('passed') < tests.length ? 1 : 0

@@ -1,0 +1,87 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { beforeAll, expect, it } from 'vitest'
+import { scratchProject, tsc } from './tsc.js'
+
+/** An app of models in a ring, each with three relations, two DTOs, three routes of its own and `crud`. */
+function appOf(size: number) {
+  const numbers = Array.from({ length: size }, (_, n) => n)
+  const models = numbers.map(
+    (n) => `
+export class M${n} extends UUIDAuditBase('M${n}', {
+  name: field.string(),
+  note: field.text().nullable().private(),
+  price: field.decimal({ precision: 10, scale: 2 }).default('0'),
+  seenAt: field.dateTime().nullable(),
+  parentId: field.uuid(),
+  parent: () => belongsTo(M${(n + size - 1) % size}),
+  children: () => hasMany(M${(n + 1) % size}),
+  peers: () => manyToMany(M${(n + 7) % size}),
+}) {}`,
+  )
+  const uses = numbers.map(
+    (n) => `
+export const Read${n} = dto.read(M${n}, { include: { children: true } })
+export const Write${n} = dto.write(M${n})
+export const rows${n} = provide(({ db }) => db.repository(M${n}))
+export const routes${n} = controller('/m${n}', [
+  get('/:id', { params, use: { rows: rows${n} }, response: Read${n} }, ({ params, rows }) =>
+    rows.get(params.id, { load: { children: true } })),
+  get('/', { use: { rows: rows${n} } }, ({ rows }) =>
+    rows.list({ where: { children: { some: { price: { gte: '1' } } } }, orderBy: { name: 'asc' }, load: { parent: true } })),
+  post('/', { body: Write${n}, use: { rows: rows${n} } }, ({ body, rows }) => rows.add(body)),
+])`,
+  )
+  return `
+import { belongsTo, controller, createApp, crud, dto, field, get, hasMany, manyToMany, post, provide, UUIDAuditBase } from 'athanor'
+import { z } from 'zod'
+const params = z.object({ id: z.uuid() })
+${models.join('\n')}
+${uses.join('\n')}
+export const app = createApp({
+  models: [${numbers.map((n) => `M${n}`)}],
+  routes: [${numbers.map((n) => `routes${n}, crud(M${n})`)}],
+})
+export const names = () => app.db.query.selectFrom('m3').select(['name', 'seen_at']).execute()
+`
+}
+
+// Users see the package through its declarations, and can name only what it exports.
+let declarations = ''
+beforeAll(async () => {
+  const modules = join(scratchProject({}), 'node_modules', 'athanor')
+  const built = await tsc(
+    'typescript',
+    '-p',
+    'tsconfig.build.json',
+    '--emitDeclarationOnly',
+    '--outDir',
+    join(modules, 'dist'),
+  )
+  expect(built).toEqual({ ok: true, output: '' })
+  declarations = modules
+}, 240_000)
+
+async function check(size: number) {
+  const { cpSync } = await import('node:fs')
+  const folder = scratchProject(
+    { 'app.ts': appOf(size), 'package.json': '{ "type": "module" }' },
+    { paths: {}, noEmit: false, declaration: true, emitDeclarationOnly: true, outDir: 'out', rootDir: '.' },
+  )
+  cpSync(declarations, join(folder, 'node_modules', 'athanor'), { recursive: true })
+  cpSync('package.json', join(folder, 'node_modules', 'athanor', 'package.json'))
+  const { ok, output } = await tsc('typescript-5', '-p', folder, '--extendedDiagnostics')
+  expect(ok, output).toBe(true)
+  const instantiations = Number(/^Instantiations:\s+(\d+)/m.exec(output)?.[1])
+  return { instantiations, emitted: readFileSync(join(folder, 'out', 'app.d.ts'), 'utf8') }
+}
+
+it('checks 100 models and 300 routes within budget, at near linear cost', { timeout: 400_000 }, async () => {
+  const quarter = await check(25)
+  const whole = await check(100)
+  console.log(quarter.instantiations, whole.instantiations, whole.emitted.length)
+  expect(whole.instantiations).toBeLessThan(3_000_000)
+  expect(whole.instantiations).toBeLessThan(quarter.instantiations * 4.4)
+  expect(whole.emitted).not.toMatch(/\bany\b/)
+  expect(whole.emitted.length).toBeLessThan(600_000)
+})
