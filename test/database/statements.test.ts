@@ -46,6 +46,18 @@ describe.each(databases)('statements on $name', (database) => {
   })
 })
 
+describe.each([
+  { ...postgres, codes: [23, 1043] },
+  { ...mysql, codes: [3, 253] },
+])('column types on $name', (database) => {
+  database.required()
+
+  it("are given by the server's codes, every time", async () => {
+    const { read } = await setUp(database)
+    for (const _ of range(2)) expect(await read('select id, name from item')).toMatchObject({ types: database.codes })
+  })
+})
+
 describe('statements on SQLite', () => {
   it('gives integers exactly', async () => {
     const { read } = await setUp(sqlite)

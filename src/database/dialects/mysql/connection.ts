@@ -97,6 +97,7 @@ export class MysqlConnection implements ServerConnection {
           resolve({
             rows: result,
             columns: fields?.map(({ name }) => name) ?? none,
+            types: fields?.map(({ columnType }) => Number(columnType)),
             affected: writes ? result.length : 0,
           })
         } else {

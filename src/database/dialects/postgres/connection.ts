@@ -22,6 +22,7 @@ export interface PoolState {
 interface Prepared {
   readonly name: string
   readonly columns: readonly string[]
+  readonly types: readonly number[] | undefined
   readonly schemaVersion: number
 }
 
@@ -93,9 +94,9 @@ export class PostgresConnection implements ServerConnection {
           return reject(error)
         }
         const { rows, tag } = exchange
-        const columns = ready?.columns ?? exchange.columns ?? noColumns
-        if (keeps && !ready) this.#prepared.set(sql, { name, columns, schemaVersion })
-        resolve({ rows, columns, affected: tag.startsWith('SELECT') ? 0 : this.#note(tag) })
+        const { columns = noColumns, types } = ready ?? exchange
+        if (keeps && !ready) this.#prepared.set(sql, { name, columns, types, schemaVersion })
+        resolve({ rows, columns, types, affected: tag.startsWith('SELECT') ? 0 : this.#note(tag) })
       })
       this.#client.query(exchange)
     })

@@ -32,6 +32,7 @@ export interface Request {
 export class Exchange implements Submittable {
   readonly rows: unknown[][] = []
   columns: readonly string[] | undefined
+  types: readonly number[] | undefined
   /** The server's word on what was done, such as `UPDATE 3`. */
   tag = ''
   /** pg wraps this when the URL sets a `query_timeout`. */
@@ -65,8 +66,9 @@ export class Exchange implements Submittable {
     wire.stream.uncork()
   }
 
-  handleRowDescription(message: { fields: { name: string }[] }): void {
+  handleRowDescription(message: { fields: { name: string; dataTypeID: number }[] }): void {
     this.columns = message.fields.map((field) => field.name)
+    this.types = message.fields.map((field) => field.dataTypeID)
   }
 
   handleDataRow(message: { fields: unknown[] }): void {
