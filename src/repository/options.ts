@@ -26,6 +26,12 @@ export function readCount(value: unknown, name: string, min = 0): number | undef
   throw new QueryError('bad_option', `"${name}" must be a whole number, ${min} or more.`)
 }
 
+/** Checks an option that is true, false or absent. */
+export function readFlag(value: unknown, name: string): boolean | undefined {
+  if (value === undefined || typeof value === 'boolean') return value
+  throw new QueryError('bad_option', `"${name}" must be true or false.`)
+}
+
 /** Checks that a value is an array. `what` begins the message. */
 export function readList(value: unknown, what: string): readonly unknown[] {
   if (Array.isArray(value)) return value
@@ -41,8 +47,8 @@ export function readField(model: ModelInfo, name: unknown, others: readonly stri
 }
 
 /** Like `readField`, for a field that the database must be able to compare. */
-export function readComparableField(model: ModelInfo, name: unknown): FieldInfo {
-  const field = readField(model, name)
+export function readComparableField(model: ModelInfo, name: unknown, others?: readonly string[]): FieldInfo {
+  const field = readField(model, name, others)
   if (field.type.comparable) return field
   throw new QueryError('not_comparable', `${model.name}.${field.name} holds values that the database cannot compare.`)
 }

@@ -9,7 +9,7 @@ import { isNumeric } from '../../model/scalar.js'
 import { type Options, readComparableField, readList } from '../options.js'
 import { whereClause } from '../sql/condition.js'
 import { valuesDecoder } from '../sql/decoder.js'
-import { Draft } from '../sql/draft.js'
+import { Draft, type Reader } from '../sql/draft.js'
 import { compileOrder, termFor } from '../sql/order.js'
 import { Scope } from '../sql/scope.js'
 import type { View } from '../view.js'
@@ -25,12 +25,37 @@ function readFields(model: ModelInfo, options: Options, option: string): FieldIn
   })
 }
 
+interface Measure {
+  readonly fn: AggregateFunction
+  readonly field: FieldInfo
+  decode(cell: unknown): unknown
+}
+
+/** Reads the cells of a group, then at `countAt` the count, and then the measures. */
+function figuresReader(
+  readGroup: Reader<FieldValues> | undefined,
+  countAt: number,
+  measures: readonly Measure[],
+): Reader<FieldValues> {
+  return (cells) => {
+    const figures: Record<string, FieldValues> = {}
+    for (const [at, { fn, field, decode }] of measures.entries()) {
+      const cell = cells[countAt + 1 + at]
+      const { stored } = field.type
+      const value = cell === null ? null : stored ? stored.decode(decode(cell)) : decode(cell)
+      figures[fn] = { ...figures[fn], [field.name]: value }
+    }
+    return { ...(readGroup && { group: readGroup(cells) }), count: Number(cells[countAt]), ...figures }
+  }
+}
+
 /** Computes a count and aggregates: one result, or with `groupBy` a list of them in the order of the groups. */
 export function* aggregateRows(view: View, options: Options): Operation<FieldValues | FieldValues[] | undefined> {
   const { store, model } = view
   const groups = readFields(model, options, 'groupBy')
   const measures = functions.flatMap((fn) => readFields(model, options, fn).map((field) => ({ fn, field })))
-  const draft = new Draft(store, model, `aggregate ${groups.length}`)
+  const grouped = options.groupBy !== undefined
+  const draft = new Draft(store, model, grouped ? 'groups' : 'aggregate')
   const scope = new Scope(draft, view)
   const condition = scope.condition(options.where)
   const order = compileOrder(
@@ -48,26 +73,10 @@ export function* aggregateRows(view: View, options: Options): Operation<FieldVal
     }))
     const list = sql.join([...columns, sql`count(*)`, ...computed.map((measure) => measure.sql)])
     const grouping = columns.length > 0 ? sql` group by ${sql.join(columns)}` : sql``
-    const readGroup = valuesDecoder(draft.bind, groups)
     return {
       sql: sql`select ${list} from ${scope.from()}${whereClause(condition)}${grouping}${order()}`,
-      read(cells) {
-        const figures: Record<string, FieldValues> = {}
-        for (const [at, { fn, field, decode }] of computed.entries()) {
-          const cell = cells[columns.length + 1 + at]
-          const value = cell === null ? null : decode(cell)
-          figures[fn] = {
-            ...figures[fn],
-            [field.name]: value !== null && field.type.stored ? field.type.stored.decode(value) : value,
-          }
-        }
-        return {
-          ...(columns.length > 0 && { group: readGroup(cells) }),
-          count: Number(cells[columns.length]),
-          ...figures,
-        }
-      },
+      read: figuresReader(grouped ? valuesDecoder(draft.bind, groups) : undefined, columns.length, computed),
     }
   })
-  return options.groupBy === undefined ? results[0] : results
+  return grouped ? results : results[0]
 }

@@ -1,28 +1,32 @@
 import { sql } from 'kysely'
 import type { Sql } from '../../database/dialects/dialect.js'
 import type { Operation } from '../../database/operation.js'
+import type { FieldInfo } from '../../model/field-info.js'
 import type { FieldValues } from '../../model/field-values.js'
 import { groupBy, primitiveOf } from '../keys.js'
 import { allOf, whereClause } from '../sql/condition.js'
-import { Draft, type Lazy } from '../sql/draft.js'
+import { Draft, type Lazy, type Reader } from '../sql/draft.js'
 import { FieldTests } from '../sql/operators.js'
 import { compileOrder } from '../sql/order.js'
 import { Scope } from '../sql/scope.js'
-import type { Store } from '../store.js'
+import type { Bind, Store } from '../store.js'
 import type { LoadPlan } from './loads.js'
 
 /** The related rows of some parents: FROM to WHERE, and the column that says whose each row is. */
 function compileRelated(
   scope: Scope,
-  { relation: { far, link }, where }: LoadPlan,
+  { relation: { near, far, link }, where }: LoadPlan,
   owners: unknown[],
 ): { rows: Lazy; owner: Lazy } {
+  const { encode } = scope.draft.bind.codec(near)
+  // They are not checked against the far field: one that does not fit it just has no related rows.
+  const keys = owners.map((owner) => encode(owner))
   if (!link) {
-    const condition = allOf([new FieldTests(scope, far).among(owners), scope.condition(where)])
+    const condition = allOf([new FieldTests(scope, far).inList(keys), scope.condition(where)])
     return { rows: () => sql`from ${scope.from()}${whereClause(condition)}`, owner: () => scope.column(far) }
   }
   const links = scope.related(link.model)
-  const linked = allOf([new FieldTests(links, link.near).among(owners), links.visible()])
+  const linked = allOf([new FieldTests(links, link.near).inList(keys), links.visible()])
   const condition = scope.condition(where)
   return {
     owner: () => sql.id('_links', '_owner'),
@@ -41,6 +45,16 @@ function firstOfEach(cells: readonly Sql[], window: Sql, rows: Sql, limit: Sql):
   return sql`select ${sql.join(names)} from (${ranked}) as _ranked where _rank <= ${limit} order by _rank`
 }
 
+/** Reads the owner from the last cell, and from the others a row, or without `readRow` a count. */
+function pairReader(
+  bind: Bind,
+  owner: FieldInfo,
+  readRow: Reader<FieldValues> | undefined,
+): Reader<[unknown, unknown]> {
+  const { decode } = bind.codec(owner)
+  return (cells) => [primitiveOf(owner, decode(cells.at(-1))), readRow ? readRow(cells) : Number(cells[0])]
+}
+
 /** Gives a pair for each related row, or each parent's count: whose it is, and the row or count. */
 function* fetchRelated(store: Store, plan: LoadPlan, owners: unknown[]): Operation<[unknown, unknown][]> {
   const { relation, count, withDeleted } = plan
@@ -53,17 +67,15 @@ function* fetchRelated(store: Store, plan: LoadPlan, owners: unknown[]): Operati
   const { rows, owner } = compileRelated(scope, plan, owners)
   const order = compileOrder(scope, plan.order)
   const limit = plan.limit === undefined ? undefined : draft.slot(plan.limit)
-  return yield* draft.query<[unknown, unknown]>('read', () => {
-    const field = relation.link?.near ?? relation.far
-    const { decode } = draft.bind.codec(field)
+  // Only now, so that a wrong filter is an error whether or not there are parents.
+  if (owners.length === 0) return []
+  return yield* draft.query('read', () => {
     const cells = [...(count ? [sql`count(*)`] : scope.cells()), owner()]
-    const value = count ? ([total]: readonly unknown[]) => Number(total) : scope.source.decode
-    const last = cells.length - 1
     return {
       sql: limit
         ? firstOfEach(cells, sql`partition by ${owner()}${order()}`, rows(), limit())
         : sql`select ${sql.join(cells)} ${rows()}${count ? sql` group by ${owner()}` : order()}`,
-      read: (result) => [primitiveOf(field, decode(result[last])), value(result)],
+      read: pairReader(draft.bind, relation.link?.near ?? relation.far, count ? undefined : scope.source.decode),
     }
   })
 }
@@ -74,17 +86,14 @@ export function* loadInto(store: Store, rows: readonly FieldValues[], loads: rea
     const { name, near, many } = plan.relation
     const owners = new Map(rows.map((row) => [primitiveOf(near, row[near.name]), row[near.name]]))
     owners.delete(null)
-    const pairs = owners.size > 0 ? yield* fetchRelated(store, plan, [...owners.values()]) : []
+    const pairs = yield* fetchRelated(store, plan, [...owners.values()])
     const related = groupBy(pairs, ([owner]) => owner)
     for (const row of rows) {
       const found = related.get(primitiveOf(near, row[near.name]))?.map(([, value]) => value) ?? []
       row[name] = plan.count ? (found[0] ?? 0) : many ? found : (found[0] ?? null)
     }
-    if (plan.loads.length > 0)
-      yield* loadInto(
-        store,
-        pairs.map(([, row]) => row as FieldValues),
-        plan.loads,
-      )
+    if (plan.loads.length === 0) continue
+    const children = pairs.map(([, row]) => row as FieldValues)
+    yield* loadInto(store, children, plan.loads)
   }
 }

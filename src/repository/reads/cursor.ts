@@ -6,28 +6,13 @@ import type { FieldValues } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import { fromJsonValue } from '../../model/scalar.js'
 import { primitiveOf } from '../keys.js'
+import { checkResumable } from '../sql/keyset.js'
 import type { Term } from '../sql/order.js'
-import { both, type View } from '../view.js'
+import type { View } from '../view.js'
 import { type Selection, selectRows } from './select.js'
 
 /** A selection in a total order. */
 export type Ordered = Selection & { readonly order: readonly Term[] }
-
-/** The conditions, any of which puts a row past `value` on one term. With `orAt`, a row at the value passes too. */
-function past({ field: { name, nullable }, direction, nulls }: Term, value: unknown, orAt: boolean): unknown[] {
-  if (value === null)
-    return [...(nulls === 'first' ? [{ [name]: { isNull: false } }] : []), ...(orAt ? [{ [name]: null }] : [])]
-  const operator = `${direction === 'asc' ? 'gt' : 'lt'}${orAt ? 'e' : ''}`
-  return [{ [name]: { [operator]: value } }, ...(nullable && nulls === 'last' ? [{ [name]: null }] : [])]
-}
-
-/** A filter for the rows that follow `last`. It reads "at or past, and then past or …" so that an index can seek. */
-export function following([term, ...rest]: readonly Term[], last: FieldValues): unknown {
-  if (!term) return { or: [] }
-  const value = last[term.field.name]
-  if (rest.length === 0) return { or: past(term, value, false) }
-  return { and: [{ or: past(term, value, true) }, { or: [...past(term, value, false), following(rest, last)] }] }
-}
 
 function signatureOf(model: ModelInfo, order: readonly Term[]): string {
   const text = JSON.stringify([model.name, order.map(({ field, direction, nulls }) => [field.name, direction, nulls])])
@@ -71,6 +56,7 @@ export function* selectAfter(
   const { model } = view
   const { order, limit } = selection
   if (model.key.length === 0) throw new QueryError('no_key', `${model.name} has no key, which a cursor needs.`)
+  checkResumable(order)
   const secret = order.find(({ field }) => !field.readable)
   if (secret) {
     throw new QueryError(
@@ -79,8 +65,8 @@ export function* selectAfter(
     )
   }
   const isFirst = cursor === undefined || cursor === null || cursor === ''
-  const where = both(selection.where, isFirst ? undefined : following(order, readCursor(model, order, cursor)))
-  const rows = yield* selectRows(view, { ...selection, where, limit: limit + 1 })
+  const after = isFirst ? undefined : readCursor(model, order, cursor)
+  const rows = yield* selectRows(view, { ...selection, after, limit: limit + 1 })
   const last = rows.length > limit ? rows[limit - 1] : undefined
   return { items: rows.slice(0, limit), nextCursor: last ? writeCursor(model, order, last) : null }
 }

@@ -2,7 +2,7 @@ import { QueryError } from '../../errors/usage-errors.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import type { RelationInfo } from '../../model/relation-info.js'
 import { isPlainObject } from '../../model/values/json.js'
-import { readCount, readOptions } from '../options.js'
+import { readCount, readFlag, readOptions } from '../options.js'
 import { readOrder, type Term } from '../sql/order.js'
 
 /** One relation to load, checked. */
@@ -23,7 +23,7 @@ const manyOptions = ['load', 'where', 'orderBy', 'limit', 'count', 'withDeleted'
 
 function planLoad(relation: RelationInfo, given: unknown): LoadPlan {
   const { owner, name, target, many, kind } = relation
-  const count = many && isPlainObject(given) && given.count === true
+  const count = many && isPlainObject(given) && readFlag(given.count, 'count') === true
   const allowed = count ? countOptions : many ? manyOptions : oneOptions
   const options = readOptions(given === true ? undefined : given, allowed, `The load of ${owner.name}.${name}`)
   return {
@@ -32,7 +32,7 @@ function planLoad(relation: RelationInfo, given: unknown): LoadPlan {
     where: options.where,
     order: count || kind === 'belongsTo' ? [] : readOrder(target, options.orderBy),
     limit: readCount(options.limit, 'limit'),
-    withDeleted: options.withDeleted === true,
+    withDeleted: readFlag(options.withDeleted, 'withDeleted') ?? false,
     loads: readLoads(target, options.load),
   }
 }

@@ -20,6 +20,22 @@ interface Nested {
   readonly read: (cell: unknown) => unknown
 }
 
+function nestedReader(read: Reader<FieldValues>, many: boolean): Nested['read'] {
+  return (cell) => {
+    const rows: unknown[][] = JSON.parse(cell as string)
+    return many ? rows.map(read) : rows[0] ? read(rows[0]) : null
+  }
+}
+
+function rowReader(decode: Reader<FieldValues>, nested: readonly Nested[], first: number): Reader<FieldValues> {
+  const loads = nested.map(({ name, read }, at) => ({ name, read, position: first + at }))
+  return (cells) => {
+    const row = decode(cells)
+    for (const { name, read, position } of loads) row[name] = read(cells[position])
+    return row
+  }
+}
+
 function nestLoad(scope: Scope, plan: LoadPlan): () => Nested {
   const { relation, count } = plan
   const { name, many } = relation
@@ -35,12 +51,7 @@ function nestLoad(scope: Scope, plan: LoadPlan): () => Nested {
     const rows = sql`from ${inner.from()}${whereClause(condition)}`
     if (count || !draft.dialect.nest) return { name, cell: sql`(select count(*) ${rows})`, read: Number }
     const { cells, read } = projection()
-    const parse = (cell: unknown): unknown[][] => JSON.parse(cell as string)
-    return {
-      name,
-      cell: draft.dialect.nest(cells, sql`${rows}${order()}${page()}`),
-      read: many ? (cell) => parse(cell).map(read) : (cell) => parse(cell).slice(0, 1).map(read)[0] ?? null,
-    }
+    return { name, cell: draft.dialect.nest(cells, sql`${rows}${order()}${page()}`), read: nestedReader(read, many) }
   }
 }
 
@@ -51,14 +62,7 @@ export function compileProjection(scope: Scope, loads: readonly LoadPlan[]): () 
     const cells = scope.cells()
     const { decode } = scope.source
     if (pending.length === 0) return { cells, read: decode }
-    const nested = pending.map((build, at) => ({ ...build(), position: cells.length + at }))
-    return {
-      cells: [...cells, ...nested.map(({ cell }) => cell)],
-      read(result) {
-        const row = decode(result)
-        for (const { name, read, position } of nested) row[name] = read(result[position])
-        return row
-      },
-    }
+    const nested = pending.map((build) => build())
+    return { cells: [...cells, ...nested.map(({ cell }) => cell)], read: rowReader(decode, nested, cells.length) }
   }
 }

@@ -5,9 +5,10 @@ import { MultipleRowsError } from '../../errors/row-errors.js'
 import type { FieldInfo } from '../../model/field-info.js'
 import type { FieldValues } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
-import { whereClause } from '../sql/condition.js'
+import { allOf, whereClause } from '../sql/condition.js'
 import { valuesDecoder } from '../sql/decoder.js'
-import { Draft } from '../sql/draft.js'
+import { Draft, type Reader } from '../sql/draft.js'
+import { compileAfter } from '../sql/keyset.js'
 import { compileOrder, compilePage, type Term } from '../sql/order.js'
 import { Scope } from '../sql/scope.js'
 import type { View } from '../view.js'
@@ -19,6 +20,8 @@ import { compileProjection, type Projection } from './projection.js'
 export interface Selection {
   readonly where?: unknown
   readonly order?: readonly Term[] | undefined
+  /** Keeps only the rows that follow this one in `order`. */
+  readonly after?: FieldValues | undefined
   readonly limit?: number | undefined
   readonly offset?: number | undefined
   readonly loads?: readonly LoadPlan[] | undefined
@@ -37,19 +40,23 @@ function compileFields(scope: Scope, fields: readonly FieldInfo[]): () => Projec
   return () => ({ cells: fields.map((field) => scope.column(field)), read: valuesDecoder(scope.draft.bind, fields) })
 }
 
+function besideTotal(read: Reader<FieldValues>): Reader<[FieldValues, unknown]> {
+  return (cells) => [read(cells), cells.at(-1)]
+}
+
 function* run(
   view: View,
   selection: Selection,
   withTotal: boolean,
 ): Operation<{ rows: FieldValues[]; total?: number }> {
   const { store, model } = view
-  const { lock, loads = none, fields, offset } = selection
+  const { lock, loads = none, order: terms = none, after, fields, offset } = selection
   const draft = new Draft(store, model, withTotal ? 'page' : 'select')
   const scope = new Scope(draft, view)
   // A subquery beside a lock would show its rows as they were before the wait for that lock.
   const nested = loads.filter((load) => !lock && (load.count || draft.dialect.nest) && staysIn(model.bind, load))
-  const condition = scope.condition(selection.where)
-  const order = compileOrder(scope, selection.order ?? none)
+  const condition = allOf([scope.condition(selection.where), after && compileAfter(scope, terms, after)])
+  const order = compileOrder(scope, terms)
   const page = compilePage(scope, selection.limit, offset)
   const projection = fields ? compileFields(scope, fields) : compileProjection(scope, nested)
   if (lock) draft.note(`lock ${lock.mode} ${lock.onLocked}`)
@@ -59,24 +66,19 @@ function* run(
     const matching = sql`from ${scope.from()}${whereClause(condition)}`
     const list = sql.join(withTotal ? [...cells, sql`(select count(*) ${matching})`] : cells)
     const paged = sql`${matching}${order()}${page()}`
-    const total = cells.length
     return {
       // PostgreSQL computes a select list for the rows that OFFSET skips too, so those are dropped first.
       sql:
         nested.length > 0 && offset
           ? sql`select ${list} from (select * ${paged}) as ${sql.id(scope.alias)}${order()}`
           : sql`select ${list} ${paged} ${lock ? draft.dialect.lock(lock) : sql``}`,
-      read: withTotal ? (result) => [read(result), result[total]] : read,
+      read: withTotal ? besideTotal(read) : read,
     }
   })
   const pairs = withTotal ? (found as [FieldValues, unknown][]) : undefined
   const rows = pairs?.map(([row]) => row) ?? (found as FieldValues[])
-  if (nested.length < loads.length)
-    yield* loadInto(
-      store,
-      rows,
-      loads.filter((load) => !nested.includes(load)),
-    )
+  const batched = loads.filter((load) => !nested.includes(load))
+  if (batched.length > 0) yield* loadInto(store, rows, batched)
   return pairs?.[0] ? { rows, total: Number(pairs[0][1]) } : { rows }
 }
 

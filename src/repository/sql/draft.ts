@@ -2,6 +2,7 @@ import { type OperationNodeSource, sql } from 'kysely'
 import type { Dialect, Sql } from '../../database/dialects/dialect.js'
 import { type Access, execute, type Operation, type Outcome } from '../../database/operation.js'
 import type { Plan } from '../../database/statement-cache.js'
+import { QueryError } from '../../errors/usage-errors.js'
 import type { FieldInfo } from '../../model/field-info.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import type { Bind, Store } from '../store.js'
@@ -9,7 +10,10 @@ import type { Bind, Store } from '../store.js'
 /** SQL that is built only if its statement is not in the cache. */
 export type Lazy = () => Sql
 
-/** Turns a row of a result into what the caller wants. */
+/**
+ * Turns a row of a result into what the caller wants. It stays in the cache, so make it in a function of its own:
+ * a closure beside the draft would keep that call's values alive.
+ */
 export type Reader<T> = (cells: readonly unknown[]) => T
 
 /** A statement, and how its rows are read where they are not wanted as cells. */
@@ -17,6 +21,8 @@ export interface Built<T> {
   readonly sql: Sql
   readonly read?: Reader<T>
 }
+
+const asCells: Reader<unknown> = (cells) => cells
 
 class Slot {
   constructor(readonly position: number) {}
@@ -101,9 +107,16 @@ export class Draft {
 
   #plan(access: Access, build: () => Built<unknown>): Plan {
     return this.bind.statements.get(`${access} ${this.#shape}`, () => {
-      const { sql: statement, read = (cells) => cells } = build()
+      const { sql: statement, read = asCells } = build()
       const compiled = this.dialect.compile(statement)
       const slots = compiled.parameters.map((slot) => (slot as Slot).position)
+      if (slots.length > this.dialect.maxParameters) {
+        throw new QueryError(
+          'too_many_values',
+          `A statement holds ${slots.length} values, and the database takes ${this.dialect.maxParameters}. ` +
+            'In place of a long "or", use "in", whose list may be of any length.',
+        )
+      }
       return { statement: { sql: compiled.sql, access, reusable: this.reusable }, slots, read }
     })
   }

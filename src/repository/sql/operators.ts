@@ -69,7 +69,7 @@ export class FieldTests {
     }
   }
 
-  /** Whether the field holds any of some values. However many there are, the SQL is the same. */
+  /** Whether the field holds any of some values. */
   among(operands: readonly unknown[]): Condition {
     const { draft } = this.#scope
     const values = Array.from(operands).filter((operand) => operand !== null)
@@ -80,16 +80,18 @@ export class FieldTests {
       return anyOf([...tests, ...values.map((value) => this.#equals(value))])
     }
     if (values.length === 0) return anyOf(tests)
-    draft.note('list')
-    const { storage, parse } = this.#field.type
+    const { parse } = this.#field.type
     const { encode } = draft.bind.codec(this.#field)
-    const slot = draft.slot(
-      draft.dialect.list(
-        values.map((value) => encode(this.#check(value, parse))),
-        storage,
-      ),
-    )
-    return anyOf([...tests, () => draft.dialect.inList(this.#scope.column(this.#field), slot(), storage)])
+    return anyOf([...tests, this.inList(values.map((value) => encode(this.#check(value, parse))))])
+  }
+
+  /** Whether the field holds any of one or more values that are already encoded. However many, the SQL is the same. */
+  inList(encoded: readonly unknown[]): Lazy {
+    const { draft } = this.#scope
+    const { storage } = this.#field.type
+    draft.note('list')
+    const slot = draft.slot(draft.dialect.list(encoded, storage))
+    return () => draft.dialect.inList(this.#scope.column(this.#field), slot(), storage)
   }
 
   get #label(): string {

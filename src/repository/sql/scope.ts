@@ -33,6 +33,11 @@ export class Scope {
     return new Scope(this.draft, { store: this.draft.store, model, withDeleted }, this.draft.alias())
   }
 
+  /** The same view once more, in a subquery. */
+  again(): Scope {
+    return new Scope(this.draft, this.#view, this.draft.alias())
+  }
+
   /** What follows FROM. */
   from(): Sql {
     const select = this.#select?.() ?? this.source.derived

@@ -2,7 +2,7 @@ import { isOperationNodeSource, sql } from 'kysely'
 import { QueryError } from '../../errors/usage-errors.js'
 import type { RelationInfo } from '../../model/relation-info.js'
 import { isPlainObject } from '../../model/values/json.js'
-import { readField, readList, readOptions } from '../options.js'
+import { readField, readFlag, readList, readOptions } from '../options.js'
 import { allOf, anyOf, type Condition, negate, whereClause } from './condition.js'
 import type { Lazy } from './draft.js'
 import { compileFieldFilter, FieldTests, isSearchable, undefinedValue } from './operators.js'
@@ -44,13 +44,14 @@ function compileRelationFilter(scope: Scope, relation: RelationInfo, filter: unk
 }
 
 function compileSearch(scope: Scope, search: unknown): Condition {
-  const { text, fields, ignoreCase = true } = readOptions(search, ['text', 'fields', 'ignoreCase'], 'A search')
+  const { text, fields, ignoreCase } = readOptions(search, ['text', 'fields', 'ignoreCase'], 'A search')
+  const anyCase = readFlag(ignoreCase, 'ignoreCase') ?? true
   const names = readList(fields, 'The "fields" of a search')
   if (names.length === 0) throw new QueryError('bad_filter', 'A search needs at least one field.')
   return anyOf(
     names.map((name) => {
       const field = readField(scope.model, name)
-      if (isSearchable(field)) return new FieldTests(scope, field, ignoreCase === true).apply('contains', text)
+      if (isSearchable(field)) return new FieldTests(scope, field, anyCase).apply('contains', text)
       throw new QueryError('bad_filter', `${scope.model.name}.${field.name} is not text, so it cannot be searched.`)
     }),
   )

@@ -6,6 +6,7 @@ import type {
   InputOf,
   IsMany,
   NullOf,
+  RelationName,
   ShapeOf,
   TargetOf,
   TraitsOf,
@@ -92,7 +93,12 @@ export type ComparableName<M extends AnyModel> = Exclude<FieldName<M>, FieldsWit
 type Direction = 'asc' | 'desc'
 type Order<M extends AnyModel> = {
   [K in ComparableName<M>]?: Direction | { direction: Direction; nulls?: 'first' | 'last' }
+} & {
+  [K in RelationName<M>]?: IsMany<M, K> extends true ? never : Order<TargetOf<M, K>>
 }
 
-/** An order, by the fields in turn. Null sorts as the largest value, and the key breaks ties. */
+/**
+ * An order, by the fields in turn: the row's own, or those of a relation to one row, as in `{ author: { name: 'asc' } }`.
+ * Null sorts as the largest value, and the key breaks ties.
+ */
 export type OrderBy<M extends AnyModel> = Order<M> | readonly Order<M>[]
