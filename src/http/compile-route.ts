@@ -57,6 +57,11 @@ function validating(inputs: readonly RequestInput[], firstSlot: number): Step {
   )
 }
 
+/** A guard refuses by throwing, but one that was written as a predicate must not let everyone in. */
+function refuseIfFalse(_: Exchange, verdict: unknown) {
+  if (verdict === false) throw new ForbiddenError()
+}
+
 class RouteCompiler {
   readonly #steps: Step[] = []
   readonly #inputs: RequestInput[] = []
@@ -89,22 +94,21 @@ class RouteCompiler {
   }
 
   #addGuard(guard: Guard) {
-    if (typeof guard !== 'function') {
-      this.#addProviders(this.#plan.add({ guard }).providers)
+    if (typeof guard === 'function') {
+      const { db } = this
+      const { method, path, opt } = this.route
+      const route = Object.freeze({ method, path, opt })
+      this.#steps.push(calling(({ request }) => guard({ request, route, db }), refuseIfFalse))
       return
     }
-    const { db } = this
-    const { method, path, opt } = this.route
-    const route = Object.freeze({ method, path, opt })
-    this.#steps.push(
-      calling(
-        ({ request }) => guard({ request, route, db }),
-        (_, verdict: unknown) => {
-          // The types forbid this, but a guard written as a predicate must not let everyone in.
-          if (verdict === false) throw new ForbiddenError()
-        },
-      ),
-    )
+    const { providers, inject } = this.#plan.add({ guard })
+    this.#addProviders(providers)
+    const verdictOf = ({ values }: Exchange) => {
+      const used: Record<string, unknown> = {}
+      inject(used, values)
+      return used.guard
+    }
+    this.#steps.push(calling(verdictOf, refuseIfFalse))
   }
 
   #addHandler() {

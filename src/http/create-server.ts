@@ -23,6 +23,14 @@ export function createServer(
     sendProblem(new HttpError(404, 'route_not_found', `No route answers ${method} ${path}.`), reply, report)
   })
 
+  // Node closes only the connections that are idle when closing begins. One that is busy then would be kept alive
+  // after its response, and hold up the close for over a minute.
+  server.addHook('preClose', async () => {
+    if (!server.server.listening) return
+    const sweep = setInterval(() => server.server.closeIdleConnections(), 20).unref()
+    server.server.once('close', () => clearInterval(sweep))
+  })
+
   // A plugin with an onRoute hook sees only the routes added after it, so ours wait for the last moment.
   // Fastify has no hook for that moment, but listen and inject both pass through ready.
   const { ready } = server

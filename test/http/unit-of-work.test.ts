@@ -1,0 +1,125 @@
+import { ConflictError, type Database, field, get, IdentityBase, post, provide, type Routes } from 'athanor'
+import { describe, expect, it } from 'vitest'
+import { databases, postgres, rawQuery, sqlite } from '../support/databases.js'
+import { capture, serve } from './serve.js'
+
+class Note extends IdentityBase('Note', { text: field.string({ max: 20 }).unique() }) {}
+
+const write = (db: Database, text = 'a') => db.repository(Note).add({ text })
+
+describe.each(databases)('a request on $name', ({ required, createUrl }) => {
+  required()
+
+  async function start(routes: Routes) {
+    const url = await createUrl()
+    const api = await serve({ models: [Note], database: url, routes })
+    const stored = async () => (await rawQuery(url, 'select * from note order by id')).map(({ text }) => text)
+    return { ...api, stored }
+  }
+
+  it('has committed by the time it answers', async () => {
+    const api = await start([post('/', ({ db }) => Promise.all([write(db, 'a'), write(db, 'b')]))])
+    expect((await api.post('/')).status).toBe(201)
+    expect((await api.stored()).sort()).toEqual(['a', 'b'])
+  })
+
+  it('rolls back what its guards, providers and handler wrote when it throws', async () => {
+    const guards = [provide(({ db }) => write(db, 'guard'))]
+    const use = { note: provide(({ db }) => write(db, 'provider')) }
+    const api = await start([
+      post('/', { guards, use }, ({ db }) => write(db).then(() => Promise.reject(new ConflictError()))),
+    ])
+    expect([(await api.post('/')).status, await api.stored()]).toEqual([409, []])
+  })
+
+  it('rolls back when the handler sets a status of 400 or more', async () => {
+    const api = await start([post('/', ({ db, reply }) => write(db).then(() => reply.status(422)))])
+    expect([(await api.post('/')).status, await api.stored()]).toEqual([422, []])
+  })
+
+  it('rolls back when the response cannot be serialized', async () => {
+    capture('stderr')
+    const cycle: unknown[] = []
+    cycle.push(cycle)
+    const api = await start([post('/', ({ db }) => write(db).then(() => cycle))])
+    expect([(await api.post('/')).status, await api.stored()]).toEqual([500, []])
+  })
+
+  it('rolls back when the handler sets a header that cannot be sent', async () => {
+    capture('stderr')
+    const api = await start([post('/', ({ db, reply }) => write(db).then(() => reply.header('x-a', 'a\nb')))])
+    expect([(await api.post('/')).status, await api.stored()]).toEqual([500, []])
+  })
+
+  it('tells the truth when the handler swallows a database error', async () => {
+    capture('stderr')
+    const api = await start([post('/', ({ db }) => write(db).then(() => write(db).catch(() => 'swallowed')))])
+    expect([
+      [201, ['a']],
+      [500, []],
+    ]).toContainEqual([(await api.post('/')).status, await api.stored()])
+  })
+
+  it('keeps its work apart from that of requests that roll back', async () => {
+    const api = await start([
+      post('/:n', async ({ db, params }) => {
+        await write(db, params.n)
+        await new Promise(setImmediate)
+        if (Number(params.n) % 2) throw new ConflictError()
+      }),
+    ])
+    await Promise.all(Array.from({ length: 30 }, (_, n) => api.post(`/${n}`)))
+    const evens = Array.from({ length: 15 }, (_, n) => String(n * 2))
+    expect((await api.stored()).sort()).toEqual(evens.sort())
+  })
+
+  it('shows other requests nothing until it commits', async () => {
+    const count = get('/', ({ db }) => db.repository(Note).count())
+    let wrote = () => {}
+    let go = () => {}
+    const written = new Promise<void>((resolve) => {
+      wrote = resolve
+    })
+    const released = new Promise<void>((resolve) => {
+      go = resolve
+    })
+    const api = await start([
+      count,
+      post('/', ({ db }) =>
+        write(db)
+          .then(wrote)
+          .then(() => released),
+      ),
+    ])
+    const posting = api.post('/')
+    await written
+    const during = await api.get('/')
+    go()
+    await posting
+    expect([during.body, (await api.get('/')).body]).toEqual([0, 1])
+  })
+})
+
+describe.each([sqlite, postgres])('a commit that fails on $name', ({ required, createUrl }) => {
+  required()
+
+  it('is an error to the client', async () => {
+    class Pin extends IdentityBase('Pin', { noteId: field.int() }) {}
+    const url = await createUrl()
+    await rawQuery(url, 'create table board (id integer primary key)')
+    await rawQuery(
+      url,
+      'create table pin (id integer primary key default 1, note_id integer references board deferrable initially deferred)',
+    )
+    let added = false
+    const route = post('/', async ({ db, reply }) => {
+      reply.header('location', '/1')
+      await db.repository(Pin).add({ noteId: 7 })
+      added = true
+    })
+    const api = await serve({ models: [Pin], database: url, createAll: false, routes: [route] })
+    const { status, headers } = await api.post('/')
+    expect([added, status, headers.location]).toEqual([true, 409, undefined])
+    expect(await rawQuery(url, 'select * from pin')).toEqual([])
+  })
+})
