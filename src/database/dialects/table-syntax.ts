@@ -58,6 +58,10 @@ export function foreignKeyConstraint({ name, columns, target, targetColumns, onD
   return sql`constraint ${sql.id(name)} foreign key ${nameList(columns)} ${references} on delete ${sql.raw(deleteRules[onDelete])}`
 }
 
+export function addForeignKey(table: Table, key: ForeignKey): Sql {
+  return sql`alter table ${sql.id(table.name)} add ${foreignKeyConstraint(key)}`
+}
+
 export function createIndex(kind: 'index' | 'unique index', table: string, { name, columns }: ColumnGroup): Sql {
   return sql`create ${sql.raw(kind)} ${sql.id(name)} on ${sql.id(table)} ${nameList(columns)}`
 }

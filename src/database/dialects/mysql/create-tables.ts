@@ -1,10 +1,10 @@
 import { sql } from 'kysely'
 import { DatabaseError, TransactionError } from '../../../errors/database-errors.js'
-import type { Table } from '../../../model/table.js'
-import { atomically, type Operation } from '../../operation.js'
+import type { ForeignKey, Table } from '../../../model/table.js'
+import type { Operation } from '../../operation.js'
 import type { Sql } from '../dialect.js'
 import type { ServerInfo } from '../server-info.js'
-import { missingTables, type SchemaRunner } from '../table-syntax.js'
+import { addForeignKey, missingTables, type SchemaRunner } from '../table-syntax.js'
 import { mysqlTable } from './tables.js'
 import { exactCollation } from './values.js'
 
@@ -21,34 +21,54 @@ function* isInTransaction(run: SchemaRunner, { mariadb }: ServerInfo): Operation
   }
 }
 
-/**
- * With the checks off, a foreign key may name a table that comes later. So each table is whole or absent, and a run
- * that was cut short, or that races another, leaves nothing to repair.
- */
-function* createUnchecked(statements: readonly Sql[], run: SchemaRunner): Operation<void> {
-  yield* run(sql`set foreign_key_checks = 0`)
+/** Puts each table after those that it refers to, as far as cycles allow. */
+function referredFirst(tables: readonly Table[]): Table[] {
+  const unvisited = new Map(tables.map((table) => [table.name, table]))
+  const visit = (name: string): Table[] => {
+    const table = unvisited.get(name)
+    unvisited.delete(name)
+    return table ? [...table.foreignKeys.flatMap(({ target }) => visit(target)), table] : []
+  }
+  return tables.flatMap(({ name }) => visit(name))
+}
+
+/** Another process may be adding the same key. */
+function* ensureForeignKey(table: Table, key: ForeignKey, run: SchemaRunner): Operation<void> {
   try {
-    for (const statement of statements) yield* run(statement)
-  } finally {
-    yield* run(sql`set foreign_key_checks = 1`)
+    yield* run(addForeignKey(table, key))
+  } catch (error) {
+    const { rows } = yield* run(
+      sql`select 1 from information_schema.referential_constraints where constraint_schema = database() and table_name = ${sql.lit(table.name)} and constraint_name = ${sql.lit(key.name)}`,
+    )
+    if (rows.length === 0) throw error
   }
 }
 
-export function* createMysqlTables(
-  bind: string,
-  tables: readonly Table[],
-  run: SchemaRunner,
-  server: ServerInfo,
-): Operation<void> {
+/** A key that closes a cycle is added once its target exists. */
+function* createInOrder(tables: readonly Table[], create: (table: Table) => Sql, run: SchemaRunner): Operation<void> {
+  const ordered = referredFirst(tables)
+  const late: [Table, ForeignKey][] = []
+  for (const [at, table] of ordered.entries()) {
+    const isLate = ({ target }: ForeignKey) => ordered.findIndex(({ name }) => name === target) > at
+    yield* run(create({ ...table, foreignKeys: table.foreignKeys.filter((key) => !isLate(key)) }))
+    for (const key of table.foreignKeys.filter(isLate)) late.push([table, key])
+  }
+  for (const [table, key] of late) yield* ensureForeignKey(table, key, run)
+}
+
+/** DDL cannot be undone here. No session's setting is changed, since a failure would leave it so in the pool. */
+export function* createMysqlTables(tables: readonly Table[], run: SchemaRunner, server: ServerInfo): Operation<void> {
   const existing = yield* run(sql`select table_name from information_schema.tables where table_schema = database()`)
-  const statements = missingTables(tables, existing).map((table) => mysqlTable(table, tables, exactCollation(server)))
-  if (statements.length === 0) return
+  const missing = missingTables(tables, existing)
+  if (missing.length === 0) return
   if (yield* isInTransaction(run, server)) {
     throw new TransactionError(
       'schema_change_in_transaction',
       'MySQL commits the open transaction when it creates a table. Create tables outside transactions, requests and jobs.',
     )
   }
-  // MySQL cannot undo DDL. The transaction only keeps the statements on one connection.
-  yield* atomically(bind, createUnchecked(statements, run))
+  const create = (table: Table) => mysqlTable(table, tables, exactCollation(server))
+  if (!server.mariadb) return yield* createInOrder(missing, create, run)
+  // Unchecked, a key may name a table that comes later. Each table is then whole or absent, whatever fails.
+  for (const table of missing) yield* run(sql`set statement foreign_key_checks = 0 for ${create(table)}`)
 }

@@ -25,6 +25,13 @@ function parameter(slot: Sql, type: Scalar): Sql {
   return type.kind === 'decimal' ? sql`cast(${slot} as decimal(65, ${sql.lit(type.scale)}))` : slot
 }
 
+/** The items of a list cannot be cast. So it finds a wide decimal's near misses too, and their text tells them apart. */
+function inList(column: Sql, slot: Sql, type: Scalar): Sql {
+  const listed = sql`${column} in (${slot})`
+  if (type.kind !== 'decimal' || type.precision <= exactDigits) return listed
+  return sql`(${listed} and cast(${parameter(column, type)} as char) in (${slot}))`
+}
+
 /** Nulls come first in ascending order. Only the other place needs a term of its own, which no index serves. */
 function orderTerm(value: Sql, direction: 'asc' | 'desc', nulls?: 'first' | 'last'): Sql {
   const term = sql`${value} ${sql.raw(direction)}`
@@ -57,11 +64,7 @@ export function mysqlDialect(server: ServerInfo): Dialect {
     comparable: (value) => value,
     nullLike: () => sql`null`,
     literal: (text) => sql`${sql.lit(text)} ${exactly}`,
-    inList(column, slot, type) {
-      // The items of a list cannot be cast. MariaDB reads them as decimals, but MySQL as doubles.
-      const asText = !server.mariadb && type.kind === 'decimal' && type.precision > exactDigits
-      return sql`${asText ? sql`cast(${parameter(column, type)} as char)` : column} in (${slot})`
-    },
+    inList,
     list: (encoded) => encoded,
     foldCase,
     matches: (column, slot, ignoreCase) =>
@@ -86,6 +89,6 @@ export function mysqlDialect(server: ServerInfo): Dialect {
       return sql`on duplicate key update ${name} = if(last_insert_id(${sql.lit(skipped)}), ${name}, ${name})`
     },
     wasSkipped: ({ insertId }) => insertId === skipped,
-    createTables: (bind, tables) => createMysqlTables(bind, tables, schemaRunner(bind, compilers.compile), server),
+    createTables: (bind, tables) => createMysqlTables(tables, schemaRunner(bind, compilers.compile), server),
   }
 }

@@ -1,14 +1,14 @@
 import { sql } from 'kysely'
 import { shorten } from '../../../model/naming.js'
 import type { Scalar } from '../../../model/scalar.js'
-import type { Column, ForeignKey, Table } from '../../../model/table.js'
+import type { Column, Table } from '../../../model/table.js'
 import { atomically, type Operation } from '../../operation.js'
 import type { Sql } from '../dialect.js'
 import {
+  addForeignKey,
   checkConstraints,
   createIndex,
   defaultOf,
-  foreignKeyConstraint,
   keyConstraint,
   missingTables,
   type SchemaRunner,
@@ -78,10 +78,6 @@ export function postgresTable(table: Table): Sql[] {
     ...table.indexes.map((index) => createIndex('index', table.name, index)),
     ...(table.comment ? [sql`comment on table ${name} is ${postgresConstants.text(table.comment)}`] : []),
   ]
-}
-
-export function addForeignKey(table: Table, key: ForeignKey): Sql {
-  return sql`alter table ${sql.id(table.name)} add ${foreignKeyConstraint(key)}`
 }
 
 function* createMissing(tables: readonly Table[], run: SchemaRunner): Operation<void> {

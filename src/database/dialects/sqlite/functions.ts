@@ -14,6 +14,8 @@ const decoders = Array.from({ length: 31 }, (_, scale) => decimalDecoder(scale))
 /** A sort key has room for the sum of any number of the widest decimals. */
 const keyDigits = 120
 const keyOffset = 10n ** BigInt(keyDigits - 1)
+/** Enough places for the smallest double. */
+const finestScale = 340
 
 function outOfRange(): OutOfRangeError {
   return new OutOfRangeError('A field of the row is out of range, or too long.')
@@ -42,12 +44,26 @@ function decimalOfKey(key: string | null, scale: bigint): string | null {
   return key === null ? null : toText(BigInt(key) - keyOffset, Number(scale))
 }
 
+function toStored(units: bigint, precision: bigint, scale: number): Cell {
+  if (digitsOf(units).length > precision) throw outOfRange()
+  return precision > exactDigits ? toText(units, scale) : Number(toText(units, scale))
+}
+
 function addDecimals(left: Cell, right: Cell, precision: bigint, places: bigint): Cell {
   if (left === null || right === null) return null
   const scale = Number(places)
-  const units = toUnits(left, scale) + toUnits(right, scale)
-  if (digitsOf(units).length > precision) throw outOfRange()
-  return precision > exactDigits ? toText(units, scale) : Number(toText(units, scale))
+  return toStored(toUnits(left, scale) + toUnits(right, scale), precision, scale)
+}
+
+/** Rounds half away from zero, as other databases do with what is written to a decimal column. */
+function roundDecimal(cell: Cell, precision: bigint, places: bigint): Cell {
+  if (cell === null) return null
+  const scale = Number(places)
+  // Past this, a double has lost some of the digits that the column keeps.
+  if (typeof cell === 'number' && Math.abs(cell) >= 10 ** (exactDigits - scale)) throw outOfRange()
+  const fine = toUnits(typeof cell === 'number' ? cell.toPrecision(exactDigits) : cell, finestScale)
+  const unit = 10n ** BigInt(finestScale - scale)
+  return toStored((fine + (fine < 0n ? -unit : unit) / 2n) / unit, precision, scale)
 }
 
 /** SQLite's own sum of two integers becomes a REAL where it overflows. */
@@ -88,6 +104,7 @@ export function registerFunctions(connection: Database): void {
   connection.function('athanor_decimal_key', options, decimalKey)
   connection.function('athanor_decimal_of_key', options, decimalOfKey)
   connection.function('athanor_add_decimals', options, addDecimals)
+  connection.function('athanor_round_decimal', options, roundDecimal)
   connection.function('athanor_add_integers', options, addIntegers)
   connection.function('athanor_finite', options, finite)
   // SQLite's own reading of a number's text is not always the nearest double.

@@ -1,0 +1,23 @@
+import { CommonTableExpressionNode, type OperationNode, QueryNode, SelectQueryNode } from 'kysely'
+import type { Access } from '../operation.js'
+import { childrenOf } from './nodes.js'
+
+function contains(node: OperationNode, test: (node: OperationNode) => boolean): boolean {
+  return test(node) || childrenOf(node).some((child) => contains(child, test))
+}
+
+function mayWrite(node: OperationNode): boolean {
+  if (CommonTableExpressionNode.is(node)) return !SelectQueryNode.is(node.expression)
+  return QueryNode.is(node) && !SelectQueryNode.is(node)
+}
+
+/** What ends a select is a locking clause, or raw SQL that may be one. */
+function mayLock(node: OperationNode): boolean {
+  return SelectQueryNode.is(node) && (node.endModifiers?.length ?? 0) > 0
+}
+
+/** What a statement needs of its connection. Raw SQL may do anything, so it counts as a write. */
+export function accessOf(node: OperationNode): Access {
+  if (!SelectQueryNode.is(node) || contains(node, mayWrite)) return 'write'
+  return contains(node, mayLock) ? 'lock' : 'read'
+}
