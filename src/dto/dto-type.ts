@@ -12,7 +12,7 @@ import type {
   ShapeOf,
   TargetOf,
 } from '../model/shape.js'
-import type { NoOptions, OpenField, Purpose } from './options.js'
+import type { OpenField, Purpose } from './options.js'
 import type { RenamedDto } from './renamed-dto.js'
 import type { CamelCase, Strategy, WireName } from './wire-names.js'
 
@@ -141,7 +141,7 @@ type OnWire<S, O, K extends string> = WireName<
 type Entry<Table, K> = Table[K & keyof Table]
 
 /** The shape of a DTO: a Zod schema for each name on the wire. */
-export type DtoShape<M extends AnyModel, P extends Purpose, O = NoOptions, Supplied = never> = {
+export type DtoShape<M extends AnyModel, P extends Purpose, O = object, Supplied = never> = {
   [K in Member<M, P, O, Supplied> as OnWire<ShapeOf<M>, O, K>]: K extends keyof ShapeOf<M>
     ? ShapeOf<M>[K] extends AnyField
       ? FieldSchema<ShapeOf<M>[K]['~field'], P>
@@ -155,7 +155,7 @@ type Renames<S, O, K> = K extends string ? (OnWire<S, O, K> extends K ? never : 
  * The DTO of a model for a purpose, with the options `O`. `z.input` of it is the JSON, and `z.output` has the
  * model's names and values.
  */
-export type Dto<M extends AnyModel, P extends Purpose, O = NoOptions, Supplied = never> = [
+export type Dto<M extends AnyModel, P extends Purpose, O = object, Supplied = never> = [
   DtoShape<M, P, O, Supplied>,
   Renames<ShapeOf<M>, O, Member<M, P, O, Supplied>>,
 ] extends [infer S extends z.core.$ZodLooseShape, infer Names extends [string, string]]

@@ -3,7 +3,7 @@ import { modelInfo } from '../model/model-info.js'
 import type { AnyModel } from '../model/shape.js'
 import { buildDto } from './build-dto.js'
 import type { Dto } from './dto-type.js'
-import type { DtoOptions, Exactly, NoOptions, Purpose as PurposeName, UncheckedOptions } from './options.js'
+import type { DtoOptions, Exactly, Purpose as PurposeName, UncheckedOptions } from './options.js'
 
 /** What a DTO is for. The plain strings do as well. */
 export const Purpose = Object.freeze({ READ: 'read', WRITE: 'write', PATCH: 'patch' } as const)
@@ -14,7 +14,7 @@ export const Mark = Object.freeze({ READ_ONLY: 'read-only', WRITE_ONLY: 'write-o
 export type Mark = MarkName
 
 /** What clients may read of a model: a schema for responses. */
-export function read<M extends AnyModel, const O extends DtoOptions<M, 'read'> = NoOptions>(
+export function read<M extends AnyModel, const O extends DtoOptions<M, 'read'> = object>(
   model: M,
   options?: O & NoInfer<Exactly<M, 'read', O>>,
 ): Dto<M, 'read', O>
@@ -23,7 +23,7 @@ export function read(model: AnyModel, options?: object): unknown {
 }
 
 /** What clients may send for a new row, with defaults filled in. A repository's `add` takes its output. */
-export function write<M extends AnyModel, const O extends DtoOptions<M, 'write'> = NoOptions>(
+export function write<M extends AnyModel, const O extends DtoOptions<M, 'write'> = object>(
   model: M,
   options?: O & NoInfer<Exactly<M, 'write', O>>,
 ): Dto<M, 'write', O>
@@ -32,7 +32,7 @@ export function write(model: AnyModel, options?: object): unknown {
 }
 
 /** What clients may send to change a row: every field optional, and no default. A repository's `update` takes its output. */
-export function patch<M extends AnyModel, const O extends DtoOptions<M, 'patch'> = NoOptions>(
+export function patch<M extends AnyModel, const O extends DtoOptions<M, 'patch'> = object>(
   model: M,
   options?: O & NoInfer<Exactly<M, 'patch', O>>,
 ): Dto<M, 'patch', O>

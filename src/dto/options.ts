@@ -16,9 +16,6 @@ import type { Strategy } from './wire-names.js'
 /** What a DTO is for. */
 export type Purpose = 'read' | 'write' | 'patch'
 
-/** The options of a DTO that was given none. */
-export type NoOptions = Record<never, never>
-
 interface Barred {
   read: 'hidden'
   write: 'locked'

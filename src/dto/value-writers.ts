@@ -22,19 +22,33 @@ function writeBigInt(value: unknown): string {
   return typeof value === 'bigint' ? `"${value}"` : mismatch(value, 'a bigint')
 }
 
-const twoDigits = Array.from({ length: 100 }, (_, number) => String(number).padStart(2, '0'))
 const msPerDay = 86_400_000
+const digit = (number: number, place: number): number => 48 + (((number / place) | 0) % 10)
+const [quote, dash, colon, dot, letterT, letterZ] = [34, 45, 58, 46, 84, 90]
 
-// Several times quicker than toISOString, which would take most of a typical row's time.
+// toISOString would take most of a typical row's time, and text joined from pieces is slow to flatten.
 function writeInstant(value: unknown): string {
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) return mismatch(value, 'a valid Date')
   const year = value.getUTCFullYear()
-  if (year < 1000 || year > 9999) return `"${value.toISOString()}"`
+  if (year < 0 || year > 9999) return `"${value.toISOString()}"`
+  const month = value.getUTCMonth() + 1
+  const day = value.getUTCDate()
   const time = value.getTime()
   const ms = (time - Math.floor(time / msPerDay) * msPerDay) | 0
-  const day = `${year}-${twoDigits[value.getUTCMonth() + 1]}-${twoDigits[value.getUTCDate()]}`
-  const clock = `${twoDigits[(ms / 3_600_000) | 0]}:${twoDigits[((ms / 60_000) | 0) % 60]}:${twoDigits[((ms / 1000) | 0) % 60]}`
-  return `"${day}T${clock}.${twoDigits[((ms % 1000) / 10) | 0]}${ms % 10}Z"`
+  const hour = (ms / 3_600_000) | 0
+  const minute = ((ms / 60_000) | 0) % 60
+  const second = ((ms / 1000) | 0) % 60
+  // biome-ignore format: one line for each part of the text
+  return String.fromCharCode(
+    quote, digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1),
+    dash, digit(month, 10), digit(month, 1),
+    dash, digit(day, 10), digit(day, 1),
+    letterT, digit(hour, 10), digit(hour, 1),
+    colon, digit(minute, 10), digit(minute, 1),
+    colon, digit(second, 10), digit(second, 1),
+    dot, digit(ms, 100), digit(ms, 10), digit(ms, 1),
+    letterZ, quote,
+  )
 }
 
 function base64Of(bytes: Uint8Array): string {

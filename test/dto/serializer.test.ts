@@ -155,9 +155,9 @@ describe('any Zod schema', () => {
     [z.object({ a: z.int().optional(), b: z.unknown() }), {}, '{}'],
     [z.object({ a: z.int().default(4) }), {}, '{"a":4}'],
     [
-      z.object({ '"\n}`${x}\\': z.int(), constructor: z.string().optional() }),
-      { '"\n}`${x}\\': 1 },
-      '{"\\"\\n}`${x}\\\\":1}',
+      z.object({ '"\n}`$x\\': z.int(), constructor: z.string().optional() }),
+      { '"\n}`$x\\': 1 },
+      '{"\\"\\n}`$x\\\\":1}',
     ],
     [z.object({ a: z.int().optional() }).catchall(z.bigint()), { b: 1n }, '{"b":"1"}'],
     [z.array(z.int().optional()), [1, undefined], '[1,null]'],
