@@ -18,6 +18,8 @@ export interface Outcome {
   readonly rows: readonly (readonly unknown[])[]
   /** The names of the columns, in order. */
   readonly columns: readonly string[]
+  /** The server's code for each column's type: an OID on PostgreSQL, a column type on MySQL. SQLite has none. */
+  readonly types?: readonly number[] | undefined
   /** The rows that a write matched, whether or not their values changed. */
   readonly affected: number
   /** The key that an insert generated, where the database has no RETURNING. */
