@@ -20,10 +20,20 @@ function deriveKey(secret: string): Key {
   return { bytes: material.subarray(0, 32), id: material.subarray(32).toString('hex') }
 }
 
+function isSecret(secret: unknown): secret is string {
+  return typeof secret === 'string' && secret.length >= 32
+}
+
+/** What is wrong with a field's keys, if anything. Those that a function gives are checked when they are used. */
+export function faultInKeys(keys: unknown): string | undefined {
+  if (typeof keys === 'function' || (Array.isArray(keys) && keys.length > 0 && keys.every(isSecret))) return undefined
+  return 'needs "keys": a list of secrets of 32 characters or more. Make one with: openssl rand -base64 32'
+}
+
 function keyring(keys: EncryptionKeys): () => [Key, ...Key[]] {
   const derived = new Map<string, Key>()
   const keyFor = (secret: string | undefined): Key => {
-    if (typeof secret !== 'string' || secret.length < 32) {
+    if (!isSecret(secret)) {
       throw new ConfigError(
         'bad_encryption_key',
         'An encrypted field has a key that is missing or under 32 characters. Make one with: openssl rand -base64 32',

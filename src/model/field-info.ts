@@ -35,7 +35,23 @@ function faultInDefault(field: FieldInfo): string | undefined {
   }
 }
 
-function faultInOptions({ type, primaryKey, unique, index, nullable, generated }: FieldInfo): string | undefined {
+function faultInOptions({
+  type,
+  primaryKey,
+  unique,
+  index,
+  nullable,
+  generated,
+  schema,
+  validators,
+}: FieldInfo): string | undefined {
+  if (validators.some(({ test }) => typeof test !== 'function')) return 'needs a function for .validate()'
+  if (
+    [schema, 'schema' in type.wire ? type.wire.schema : undefined].some(
+      (each) => each !== undefined && typeof each?.safeParse !== 'function',
+    )
+  )
+    return 'has a schema that is not a Zod schema'
   if (primaryKey && nullable) return 'is a key, so it cannot be nullable'
   if (generated && type.storage.kind !== 'int') return 'is generated, so it must be an integer'
   if ((primaryKey || unique || index) && !type.comparable) {
@@ -49,7 +65,12 @@ export function resolveField(owner: string, name: string, spec: FieldSpec): Fiel
   const column = spec.column ?? shorten(snakeCase(name))
   const field: FieldInfo = { ...spec, name, owner, column, wireName: spec.alias ?? name }
   checkSqlName(column, `The column name of ${owner}.${name}`)
-  const fault = faultIn(spec.type.storage) ?? faultIn(spec.type.wire) ?? faultInOptions(field) ?? faultInDefault(field)
+  const fault =
+    spec.fault ??
+    faultIn(spec.type.storage) ??
+    faultIn(spec.type.wire) ??
+    faultInOptions(field) ??
+    faultInDefault(field)
   if (fault) throw new ModelError('bad_field', `${owner}.${name} ${fault}.`)
   return field
 }

@@ -1,6 +1,7 @@
 import type { input, output, ZodType } from 'zod'
 import type { FieldType, PerDatabase } from './field-type.js'
 import { accessUnder, type Mark, type MarkTraits } from './mark.js'
+import { faultInPerDatabase } from './option-faults.js'
 
 /** A part that a field plays in its repository's writes. */
 export type Role = 'createdAt' | 'updatedAt' | 'version' | 'deletedAt' | 'slug' | 'discriminator'
@@ -34,6 +35,8 @@ export interface FieldSpec {
   readonly example?: unknown
   /** Replaces the inferred schema in write DTOs. */
   readonly schema?: ZodType | undefined
+  /** A mistake in its declaration, kept until the model and field can be named. */
+  readonly fault?: string | undefined
   readonly validators: readonly Validator[]
   readonly info: Readonly<Record<string, unknown>>
 }
@@ -92,7 +95,8 @@ export class Field<Value = unknown, Input = Value, Traits extends string = never
   /** Gives the column another type on the databases named. It must hold the same values. */
   columnType(types: PerDatabase): Field<Value, Input, Traits, Sent> {
     const { type } = this['~spec']
-    return amend(this, { type: { ...type, columnTypes: { ...type.columnTypes, ...types } } })
+    const fault = this['~spec'].fault ?? faultInPerDatabase(types, 'a columnType')
+    return amend(this, { fault, type: { ...type, columnTypes: { ...type.columnTypes, ...types } } })
   }
 
   /** Clients read it, and their writes to it are ignored. */

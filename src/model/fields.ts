@@ -1,15 +1,33 @@
 import type { input, output, ZodType } from 'zod'
 import { customType } from './custom-type.js'
-import { type EncryptionKeys, encryptedType } from './encrypted.js'
-import { amend, type Field, newField } from './field.js'
+import { type EncryptionKeys, encryptedType, faultInKeys } from './encrypted.js'
+import { amend, Field, newField } from './field.js'
 import { type PerDatabase, scalarType } from './field-type.js'
-import { type Password, type PasswordCost, passwordType } from './password.js'
-import type { Scalar } from './scalar.js'
+import { faultInNames, faultInPerDatabase } from './option-faults.js'
+import { faultInCost, type Password, type PasswordCost, passwordType } from './password.js'
+import { faultIn, type Scalar, type ScalarKind } from './scalar.js'
 import type { AnyField } from './shape.js'
 import type { Json } from './values/json.js'
 
-function scalar<Value, Input, Traits extends string>(type: Scalar): Field<Value, Input, Traits> {
-  return newField(scalarType(type))
+function scalar<Value, Input, Traits extends string>(type: Scalar, fault?: string): Field<Value, Input, Traits> {
+  return amend(newField(scalarType(type)), { fault })
+}
+
+/** A kind of field that takes no options. */
+function plain(kind: Exclude<ScalarKind, 'string' | 'enum' | 'int' | 'decimal' | 'json'>) {
+  return <Value, Input, Traits extends string>(options?: unknown): Field<Value, Input, Traits> =>
+    scalar({ kind }, faultInNames(options, []))
+}
+
+/** Only the type of a field inside another is used, so a mark on it would be lost without a word. */
+function faultInInner(inner: unknown, option: string): string | undefined {
+  if (!(inner instanceof Field)) return `needs a field as its option "${option}"`
+  const { fault, type, nullable, primaryKey, unique, index, readable, writable, validators, ...rest } = inner['~spec']
+  const flagged = nullable || primaryKey || unique || index || !writable || (!readable && !type.prepare)
+  if (flagged || validators.length > 0 || rest.default || rest.column || rest.alias || rest.schema) {
+    return `takes only a type as its option "${option}". Move .nullable(), .private() and the like to the outer field`
+  }
+  return fault ?? faultIn(type.storage)
 }
 
 type WireKind<F extends AnyField> = Extract<F['~field']['traits'], `kind:${string}`>
@@ -76,23 +94,47 @@ export interface Fields {
 
 /** Declares the fields of a model: `name: field.string({ max: 200 })`. */
 export const field: Fields = {
-  string: ({ max = 255 } = {}) => scalar({ kind: 'string', max }),
-  text: () => scalar({ kind: 'text' }),
-  uuid: () => scalar({ kind: 'uuid' }),
+  string: (options) => scalar({ kind: 'string', max: options?.max ?? 255 }, faultInNames(options, ['max'])),
+  text: plain('text'),
+  uuid: plain('uuid'),
   enum: (values) => scalar({ kind: 'enum', values }),
-  int: ({ bits = 32 } = {}) => scalar({ kind: 'int', bits }),
-  identity: ({ sequence = false } = {}) =>
-    amend(field.int({ bits: 64 }).primaryKey().readOnly(), { generated: sequence ? 'sequence' : 'identity' }),
-  float: () => scalar({ kind: 'float' }),
-  boolean: () => scalar({ kind: 'boolean' }),
-  bigint: () => scalar({ kind: 'bigint' }),
-  decimal: (options) => scalar({ kind: 'decimal', precision: options?.precision, scale: options?.scale }),
-  date: () => scalar({ kind: 'date' }),
-  dateTime: () => scalar({ kind: 'dateTime' }),
+  int: (options) => scalar({ kind: 'int', bits: options?.bits ?? 32 }, faultInNames(options, ['bits'])),
+  identity: (options) =>
+    amend(field.int({ bits: 64 }).primaryKey().readOnly(), {
+      generated: options?.sequence ? 'sequence' : 'identity',
+      fault: faultInNames(options, ['sequence']),
+    }),
+  float: plain('float'),
+  boolean: plain('boolean'),
+  bigint: plain('bigint'),
+  decimal: (options) =>
+    scalar(
+      { kind: 'decimal', precision: options?.precision, scale: options?.scale },
+      faultInNames(options, ['precision', 'scale']),
+    ),
+  date: plain('date'),
+  dateTime: plain('dateTime'),
   json: (schema) => scalar({ kind: 'json', schema }),
-  bytes: () => scalar({ kind: 'bytes' }),
-  password: ({ cost } = {}) => amend(newField(passwordType(cost)), { readable: false }),
-  encrypted: ({ keys, of }) => newField(encryptedType((of ?? field.text())['~spec'].type, keys)),
-  custom: <Value, Stored extends AnyField, Traits extends string>(options: CustomFieldOptions<Value, Stored>) =>
-    newField<Value, Value, Traits>(customType(options.stored['~spec'].type, options)),
+  bytes: plain('bytes'),
+  password: (options) =>
+    amend(newField(passwordType(options?.cost)), {
+      readable: false,
+      fault: faultInNames(options, ['cost']) ?? faultInCost(options?.cost),
+    }),
+  encrypted(options) {
+    const inner = options?.of ?? field.text()
+    const fault = faultInNames(options, ['keys', 'of']) ?? faultInKeys(options?.keys) ?? faultInInner(inner, 'of')
+    return fault ? scalar({ kind: 'text' }, fault) : newField(encryptedType(inner['~spec'].type, options.keys))
+  },
+  custom<Value, Stored extends AnyField, Traits extends string>(
+    options: CustomFieldOptions<Value, Stored>,
+  ): Field<Value, Value, Traits> {
+    const hasCodec = typeof options?.encode === 'function' && typeof options.decode === 'function'
+    const fault =
+      faultInNames(options, ['stored', 'encode', 'decode', 'schema', 'columnType']) ??
+      (hasCodec ? undefined : 'needs the functions "encode" and "decode"') ??
+      faultInPerDatabase(options.columnType, 'a columnType') ??
+      faultInInner(options.stored, 'stored')
+    return fault ? scalar({ kind: 'text' }, fault) : newField(customType(options.stored['~spec'].type, options))
+  },
 }

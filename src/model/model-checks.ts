@@ -113,9 +113,6 @@ function checkInheritance({ name, parent, root, inheritance, options, roles, ide
 
 /** Throws a `ModelError` for the first mistake that shows in a model alone, without its relations. */
 export function checkModel(model: ModelInfo): void {
-  if (typeof model.name !== 'string' || !/^[\p{L}_][\p{L}\p{N}_]*$/u.test(model.name)) {
-    throw new ModelError('bad_name', `A model is named ${JSON.stringify(model.name)}. Use letters, digits and "_".`)
-  }
   if (model.options.view && model.options.query) {
     throw new ModelError('unknown_option', `${model.name} has both a view and a query. Give one.`)
   }

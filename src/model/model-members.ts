@@ -1,27 +1,41 @@
 import { ModelError } from '../errors/usage-errors.js'
-import type { AllOptions, Definition } from './definition.js'
+import { type AllOptions, type Definition, definitionOf } from './definition.js'
 import { amend, Field } from './field.js'
 import { type FieldInfo, resolveField } from './field-info.js'
 import { field } from './fields.js'
+import { faultInTableOptions } from './option-faults.js'
 import { Relation } from './relation.js'
+import { isPlainObject } from './values/json.js'
 
-const tableOptions = ['table', 'indexes', 'uniques', 'checks', 'comment', 'managed', 'identity', 'abstract']
+const sharedOptions = ['indexes', 'uniques', 'checks', 'comment', 'managed']
+const tableOptions = ['table', ...sharedOptions, 'identity', 'abstract']
 
 function optionsAllowed({ readOnly, parent }: Definition): readonly string[] {
   if (readOnly) return ['view', 'query', 'bind']
   return parent ? tableOptions : [...tableOptions, 'bind', 'inheritance', 'discriminator']
 }
 
-/** The options of a model's mixins and its own, as one. */
-export function mergeOptions(definition: Definition): AllOptions {
-  const allowed = optionsAllowed(definition)
-  const unknown = Object.keys(definition.options).find((option) => !allowed.includes(option))
-  if (unknown) {
+function checkDefinition(definition: Definition): void {
+  const { name, shape, options, mixins } = definition
+  if (typeof name !== 'string' || !/^[\p{L}_][\p{L}\p{N}_]*$/u.test(name)) {
+    const found = typeof name === 'string' ? `is named ${JSON.stringify(name)}` : 'has no name before its fields'
+    throw new ModelError('bad_name', `A model ${found}. Name it with letters, digits and "_".`)
+  }
+  if (!isPlainObject(shape)) throw new ModelError('bad_field', `${name} needs an object of fields after its name.`)
+  if (!mixins.every((mixin) => isPlainObject(mixin?.shape))) {
     throw new ModelError(
-      'unknown_option',
-      `${definition.name} has no option "${unknown}". It takes ${allowed.join(', ')}.`,
+      'bad_field',
+      `The base of ${name} was given something that is not a mixin. Make one with mixin({ … }).`,
     )
   }
+  const own = faultInTableOptions(options, optionsAllowed(definition))
+  const mixed = mixins.map((mixin) => faultInTableOptions(mixin.options, [...sharedOptions, 'bind'])).find(Boolean)
+  if (own || mixed) throw new ModelError('unknown_option', own ? `${name} ${own}.` : `A mixin of ${name} ${mixed}.`)
+}
+
+/** The options of a model's mixins and its own, as one. */
+export function mergeOptions(definition: Definition): AllOptions {
+  checkDefinition(definition)
   const layers: AllOptions[] = [...definition.mixins.map(({ options }) => options), definition.options]
   return {
     ...Object.assign({}, ...layers),
@@ -56,7 +70,7 @@ export function ownMembers(
         'bad_field',
         `${definition.name}.${name} is a kind of field, not a field. Call it: field.…().`,
       )
-    } else if (typeof member === 'function') thunks.set(name, member as () => unknown)
+    } else if (typeof member === 'function' && !definitionOf(member)) thunks.set(name, member as () => unknown)
     else {
       const advice =
         member instanceof Relation

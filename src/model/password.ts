@@ -84,12 +84,23 @@ export class Password {
 }
 
 function parsePassword(input: unknown): Password {
-  if (input instanceof Password) return input
+  if (input instanceof Password) {
+    if (unhashed.has(input) || hashPattern.test(input.hash)) return input
+    throw new InvalidValue('Expected an scrypt hash in PHC format')
+  }
   const text = parseText(input, maxLength)
   if (!text) throw new InvalidValue('Expected a password that is not empty')
   const password = Password.fromHash('')
   unhashed.set(password, text)
   return password
+}
+
+/** What is wrong with a cost, if anything. The limits are scrypt's own, and those of the stored format. */
+export function faultInCost(cost: PasswordCost | undefined): string | undefined {
+  if (cost === undefined) return undefined
+  const within = (value: number, max: number): boolean => Number.isInteger(value) && value >= 1 && value <= max
+  const fits = within(cost?.r, 99) && within(cost.p, 99) && within(cost.logN, Math.min(24, 16 * cost.r - 1))
+  return fits ? undefined : 'needs a cost with r and p from 1 to 99, and logN from 1 to 24 and under 16 × r'
 }
 
 /** A field type that stores a salted hash. A string is always taken as a new password, whatever it looks like. */

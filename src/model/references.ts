@@ -38,6 +38,22 @@ export function referredTable(catalog: Catalog, { holder, target, targetField }:
   return others.length === 0 ? only?.table : undefined
 }
 
+/** Refuses an `onDelete` that the database could not carry out. `holder` has the key, which points at `table`. */
+export function checkDeleteRule({ relation, target }: Reference, holder: ModelInfo, table: string | undefined): void {
+  const { owner, name, onDelete } = relation
+  const refuse = (reason: string): never => {
+    throw new ModelError('bad_relation', `${owner.name}.${name} has onDelete "${onDelete}", but ${reason}.`)
+  }
+  if (onDelete && table === undefined) {
+    refuse(`no foreign key can reach ${target.name}, which is not one table of the same database. Leave onDelete out`)
+  }
+  if (onDelete === 'cascade' && holder.inheritance === 'joined' && holder.parent) {
+    refuse(
+      `that would delete only the part of a ${holder.name} in "${holder.table}". Move the key to ${holder.root.name}, or use "restrict" or "setNull"`,
+    )
+  }
+}
+
 /** The delete rule that some references to one table agree on. A link's rows go with either of its ends. */
 export function deleteRule(references: readonly Reference[]): OnDelete {
   const stated = references.map(({ relation }) => relation).filter(({ onDelete }) => onDelete)

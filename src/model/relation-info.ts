@@ -43,8 +43,13 @@ function specOf(owner: ModelInfo, name: string): RelationSpec {
       `${owner.name}.${name} is a function, so it must return belongsTo, hasOne, hasMany or manyToMany.`,
     )
   }
-  if (!definitionOf(relation['~spec'].target)) {
+  const { target, through, fault } = relation['~spec']
+  if (fault) throw new ModelError('unknown_option', `${owner.name}.${name} ${fault}.`)
+  if (!definitionOf(target)) {
     throw new ModelError('bad_relation', `${owner.name}.${name} has a target that is not a model class.`)
+  }
+  if (through !== undefined && typeof through !== 'string' && !definitionOf(through)) {
+    throw new ModelError('bad_relation', `${owner.name}.${name} needs a model class or a table's name as "through".`)
   }
   return relation['~spec']
 }

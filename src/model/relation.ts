@@ -1,4 +1,5 @@
 import { accessUnder, type Mark, type MarkTraits } from './mark.js'
+import { faultInNames } from './option-faults.js'
 import type { AnyModel } from './shape.js'
 
 /** How two models are related. */
@@ -32,6 +33,8 @@ export interface RelationSpec extends RelationOptions, ManyToManyOptions {
   readonly target: AnyModel
   readonly readable: boolean
   readonly writable: boolean
+  /** A mistake in its options, kept until the model and relation can be named. */
+  readonly fault?: string | undefined
 }
 
 /** A relation of a model. `Key` is the foreign key where it was named; `Traits` may hold `hidden` and `locked`. */
@@ -65,14 +68,21 @@ export class Relation<Kind extends RelationKind, Target, Key extends string = ne
   }
 }
 
-const unmarked = { readable: true, writable: true }
+function specFor(
+  kind: RelationKind,
+  target: AnyModel,
+  options: RelationOptions | ManyToManyOptions | undefined,
+): RelationSpec {
+  const allowed = kind === 'manyToMany' ? ['through', 'key', 'targetKey'] : ['key', 'references', 'onDelete']
+  return { ...options, kind, target, readable: true, writable: true, fault: faultInNames(options, allowed) }
+}
 
 /** This model holds the target's key: in `authorId` for a relation named `author`, unless `key` says otherwise. */
 export function belongsTo<M extends AnyModel, const Key extends string = never>(
   target: M,
   options?: RelationOptions<Key>,
 ): Relation<'belongsTo', M, Key> {
-  return new Relation({ ...options, ...unmarked, kind: 'belongsTo', target })
+  return new Relation(specFor('belongsTo', target, options))
 }
 
 /** At most one row of the target holds this model's key. */
@@ -80,7 +90,7 @@ export function hasOne<M extends AnyModel, const Key extends string = never>(
   target: M,
   options?: RelationOptions<Key>,
 ): Relation<'hasOne', M, Key> {
-  return new Relation({ ...options, ...unmarked, kind: 'hasOne', target })
+  return new Relation(specFor('hasOne', target, options))
 }
 
 /** Rows of the target hold this model's key: in the field of their `belongsTo`, unless `key` says otherwise. */
@@ -88,10 +98,10 @@ export function hasMany<M extends AnyModel, const Key extends string = never>(
   target: M,
   options?: RelationOptions<Key>,
 ): Relation<'hasMany', M, Key> {
-  return new Relation({ ...options, ...unmarked, kind: 'hasMany', target })
+  return new Relation(specFor('hasMany', target, options))
 }
 
 /** Rows of a link table pair this model with the target. Athanor makes that table unless `through` is a model. */
 export function manyToMany<M extends AnyModel>(target: M, options?: ManyToManyOptions): Relation<'manyToMany', M> {
-  return new Relation({ ...options, ...unmarked, kind: 'manyToMany', target })
+  return new Relation(specFor('manyToMany', target, options))
 }

@@ -1,3 +1,4 @@
+import { QueryError } from '../errors/usage-errors.js'
 import { ValidationError, type ValidationIssue } from '../errors/validation-error.js'
 import { readNewValues } from './field-values.js'
 import { modelInfo } from './model-info.js'
@@ -50,8 +51,16 @@ export class BaseRow {
   }
 
   toDict({ exclude = [] }: { exclude?: readonly PropertyKey[] } = {}): Record<string, unknown> {
-    const { fields, relationNames } = modelInfo(this.constructor as AnyModel)
+    const { name: model, fields, relationNames } = modelInfo(this.constructor as AnyModel)
     const names = [...fields.map(({ name }) => name), ...relationNames]
+    // A misspelt name would let out the very secret that it was meant to keep back.
+    const unknown = exclude.find((name) => !names.includes(name as string) && !(name in this))
+    if (unknown !== undefined) {
+      throw new QueryError(
+        'unknown_field',
+        `${model} has no field "${String(unknown)}" to exclude. Use one of: ${names.join(', ')}.`,
+      )
+    }
     const kept = names.filter((name) => this[name] !== undefined && !exclude.includes(name))
     return Object.fromEntries(kept.map((name) => [name, mapRows(this[name], (row) => row.toDict())]))
   }

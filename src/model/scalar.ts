@@ -17,6 +17,23 @@ export type Scalar =
 /** The name of a built-in field type. */
 export type ScalarKind = Scalar['kind']
 
+/** Every built-in field type. */
+export const scalarKinds: readonly ScalarKind[] = [
+  'string',
+  'text',
+  'uuid',
+  'enum',
+  'int',
+  'float',
+  'boolean',
+  'bigint',
+  'decimal',
+  'date',
+  'dateTime',
+  'json',
+  'bytes',
+]
+
 function parseBoolean(input: unknown): boolean {
   if (typeof input !== 'boolean') throw new InvalidValue('Expected true or false')
   return input

@@ -1,4 +1,4 @@
-import { ModelError } from '../errors/usage-errors.js'
+import { ConfigError, ModelError } from '../errors/usage-errors.js'
 import type { Catalog } from './catalog.js'
 import type { FieldGroup } from './definition.js'
 import { checkSqlName, type FieldInfo } from './field-info.js'
@@ -7,8 +7,9 @@ import { parseValue } from './field-values.js'
 import { firstClash } from './model-checks.js'
 import type { ModelInfo } from './model-info.js'
 import { defaultNaming, type NamingConvention, shorten } from './naming.js'
-import { deleteRule, type Reference, referencesOf, referredTable } from './references.js'
-import type { ScalarKind } from './scalar.js'
+import { faultInNames, faultInPerDatabase } from './option-faults.js'
+import { checkDeleteRule, deleteRule, type Reference, referencesOf, referredTable } from './references.js'
+import { type ScalarKind, scalarKinds } from './scalar.js'
 import { partsOf } from './storage.js'
 import type { Check, Column, ColumnGroup, ForeignKey, Table } from './table.js'
 
@@ -115,6 +116,7 @@ function foreignKeysOf(catalog: Catalog, { model, references, naming }: Draft): 
     const alike = references.filter(
       (other) => other.field.column === reference.field.column && referredTable(catalog, other) === target,
     )
+    checkDeleteRule(reference, model, target)
     if (target === undefined || alike[0] !== reference) continue
     const [columns, targetColumns] = [[reference.field.column], [reference.targetField.column]]
     keys.push(named({ columns, target, targetColumns, onDelete: deleteRule(alike) }))
@@ -199,8 +201,27 @@ function checkNames(tables: readonly (readonly [Table, Draft])[]): void {
   )
 }
 
+function checkSchemaOptions({ naming, columnTypes }: SchemaOptions): void {
+  const faults = {
+    naming:
+      faultInNames(naming, Object.keys(defaultNaming)) ??
+      (Object.values(naming ?? {}).every((rule) => typeof rule === 'function')
+        ? undefined
+        : 'needs a function for each rule'),
+    columnTypes:
+      faultInNames(columnTypes, scalarKinds) ??
+      Object.entries(columnTypes ?? {})
+        .map(([kind, types]) => faultInPerDatabase(types, `a type for ${kind}`))
+        .find(Boolean),
+  }
+  for (const [name, fault] of Object.entries(faults)) {
+    if (fault) throw new ConfigError('invalid_database_option', `The database option "${name}" ${fault}.`)
+  }
+}
+
 /** Works out every table of a catalog, each with its model and the fields of its columns. */
 export function planTables(catalog: Catalog, options: SchemaOptions): Map<Table, Draft> {
+  checkSchemaOptions(options)
   const naming = { ...defaultNaming, ...options.naming }
   const references = [...new Set(catalog.models.flatMap((model) => [...model.relations.values()]))].flatMap(
     referencesOf,
