@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
 import type { Sql } from '../../database/dialects/dialect.js'
-import type { Operation } from '../../database/operation.js'
+import type { Access, Operation } from '../../database/operation.js'
 import type { FieldInfo } from '../../model/field-info.js'
 import type { FieldValues } from '../../model/field-values.js'
 import { groupBy, primitiveOf } from '../keys.js'
@@ -56,7 +56,12 @@ function pairReader(
 }
 
 /** Gives a pair for each related row, or each parent's count: whose it is, and the row or count. */
-function* fetchRelated(store: Store, plan: LoadPlan, owners: unknown[]): Operation<[unknown, unknown][]> {
+function* fetchRelated(
+  store: Store,
+  plan: LoadPlan,
+  owners: unknown[],
+  access: Access,
+): Operation<[unknown, unknown][]> {
   const { relation, count, withDeleted } = plan
   const draft = new Draft(
     store,
@@ -69,7 +74,7 @@ function* fetchRelated(store: Store, plan: LoadPlan, owners: unknown[]): Operati
   const limit = plan.limit === undefined ? undefined : draft.slot(plan.limit)
   // Only now, so that a wrong filter is an error whether or not there are parents.
   if (owners.length === 0) return []
-  return yield* draft.query('read', () => {
+  return yield* draft.query(access, () => {
     const cells = [...(count ? [sql`count(*)`] : scope.cells()), owner()]
     return {
       sql: limit
@@ -80,13 +85,22 @@ function* fetchRelated(store: Store, plan: LoadPlan, owners: unknown[]): Operati
   })
 }
 
-/** Loads relations onto rows that are already read, with one query for each relation at each depth. */
-export function* loadInto(store: Store, rows: readonly FieldValues[], loads: readonly LoadPlan[]): Operation<void> {
+/**
+ * Loads relations onto rows that are already read, with one query for each relation at each depth.
+ * The access `lock` takes none, but reads the rows' own database where writes go: a replica may lag behind them.
+ */
+export function* loadInto(
+  store: Store,
+  rows: readonly FieldValues[],
+  loads: readonly LoadPlan[],
+  access: Access = 'read',
+): Operation<void> {
   for (const plan of loads) {
-    const { name, near, many } = plan.relation
+    const { name, near, many, owner: model, target } = plan.relation
+    const via = target.bind === model.bind ? access : 'read'
     const owners = new Map(rows.map((row) => [primitiveOf(near, row[near.name]), row[near.name]]))
     owners.delete(null)
-    const pairs = yield* fetchRelated(store, plan, [...owners.values()])
+    const pairs = yield* fetchRelated(store, plan, [...owners.values()], via)
     const related = groupBy(pairs, ([owner]) => owner)
     for (const row of rows) {
       const found = related.get(primitiveOf(near, row[near.name]))?.map(([, value]) => value) ?? []
@@ -94,6 +108,6 @@ export function* loadInto(store: Store, rows: readonly FieldValues[], loads: rea
     }
     if (plan.loads.length === 0) continue
     const children = pairs.map(([, row]) => row as FieldValues)
-    yield* loadInto(store, children, plan.loads)
+    yield* loadInto(store, children, plan.loads, via)
   }
 }

@@ -78,7 +78,7 @@ export function* lockRows(view: View, selection: Selection, lock: Lock = forUpda
     .map((row) => fingerprint(distinction, row))
     .map((id) => (held.has(id) ? current.get(id) : undefined))
     .filter((row) => row !== undefined)
-  yield* loadInto(store, rows, selection.loads ?? [])
+  yield* loadInto(store, rows, selection.loads ?? [], 'lock')
   return rows
 }
 

@@ -51,6 +51,7 @@ function* run(
 ): Operation<{ rows: FieldValues[]; total?: number }> {
   const { store, model } = view
   const { lock, loads = none, order: terms = none, after, fields, offset } = selection
+  const access = lock ? 'lock' : (selection.access ?? 'read')
   const draft = new Draft(store, model, withTotal ? 'page' : 'select')
   const scope = new Scope(draft, view)
   // A subquery beside a lock would show its rows as they were before the wait for that lock.
@@ -61,7 +62,7 @@ function* run(
   const projection = fields ? compileFields(scope, fields) : compileProjection(scope, nested)
   if (lock) draft.note(`lock ${lock.mode} ${lock.onLocked}`)
 
-  const found = yield* draft.query<unknown>(lock ? 'lock' : (selection.access ?? 'read'), () => {
+  const found = yield* draft.query<unknown>(access, () => {
     const { cells, read } = projection()
     const matching = sql`from ${scope.from()}${whereClause(condition)}`
     const list = sql.join(withTotal ? [...cells, sql`(select count(*) ${matching})`] : cells)
@@ -78,7 +79,7 @@ function* run(
   const pairs = withTotal ? (found as [FieldValues, unknown][]) : undefined
   const rows = pairs?.map(([row]) => row) ?? (found as FieldValues[])
   const batched = loads.filter((load) => !nested.includes(load))
-  if (batched.length > 0) yield* loadInto(store, rows, batched)
+  if (batched.length > 0) yield* loadInto(store, rows, batched, access)
   return pairs?.[0] ? { rows, total: Number(pairs[0][1]) } : { rows }
 }
 
