@@ -1,7 +1,7 @@
 import { atomically, type Operation } from '../database/operation.js'
 import { QueryError } from '../errors/usage-errors.js'
 import type { FieldValues } from '../model/field-values.js'
-import { fingerprint, matching, notFound, readKey } from './keys.js'
+import { matching, notFound, readKey } from './keys.js'
 import { type Options, readCount, readField, readList, readOptions } from './options.js'
 import { aggregateRows } from './reads/aggregate.js'
 import { loadInto } from './reads/batch-load.js'
@@ -16,7 +16,7 @@ import { checkNarrowed } from './writes/change-statement.js'
 import { createRows, type Entry } from './writes/create.js'
 import { getOrCreateRow, readMatchFields } from './writes/match.js'
 import { removeKeys, removeMatching, removeRow, restoreRow } from './writes/remove.js'
-import { expectedVersion, updateMatching, updateRow } from './writes/update.js'
+import { expectedVersion, updateMatching, updateRow, updateRows } from './writes/update.js'
 import { upsertRows } from './writes/upsert.js'
 
 const filterOptions = ['where', 'withDeleted']
@@ -156,22 +156,8 @@ export class Calls {
   }
 
   updateMany(rows: unknown, given: unknown): Operation<FieldValues[]> {
-    const view = this.#view
-    const { key: fields, bind } = view.model
-    const updates = entriesOf(rows, 'updateMany').map((entry, at) => {
-      const [only] = fields.length === 1 ? fields : []
-      const key = readKey(view.model, only ? (entry.input as FieldValues | null)?.[only.name] : entry.input)
-      return { entry, at, key, rank: String(fingerprint(fields, key)) }
-    })
-    function* updateEach(): Operation<FieldValues[]> {
-      const updated = new Array<FieldValues>(updates.length)
-      // Callers who all lock rows in one order cannot deadlock.
-      updates.sort((a, b) => (a.rank === b.rank ? 0 : a.rank < b.rank ? -1 : 1))
-      for (const { entry, at, key } of updates) updated[at] = yield* updateRow(view, key, entry)
-      return updated
-    }
     const options = readOptions(given, takes.load, 'updateMany')
-    return this.#loaded(options, updates.length > 1 ? atomically(bind, updateEach()) : updateEach())
+    return this.#loaded(options, updateRows(this.#view, entriesOf(rows, 'updateMany')))
   }
 
   updateWhere(where: unknown, changes: unknown, given: unknown): Operation<number> {

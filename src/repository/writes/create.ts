@@ -3,6 +3,7 @@ import { ValidationError, type ValidationIssue } from '../../errors/validation-e
 import { type FieldValues, pathTo, readNewValues } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import { BaseRow } from '../../model/row.js'
+import { isPlainObject } from '../../model/values/json.js'
 import { classOf } from '../keys.js'
 import type { View } from '../view.js'
 import { insertRows, isOneInsert } from './insert.js'
@@ -95,7 +96,7 @@ function* createWhole(view: View, given: readonly Entry[], skipping: boolean): O
   const hooks = view.hooks?.create
   const entries: (Entry & { model: ModelInfo })[] = []
   for (const { input: original, path } of given) {
-    const input = hooks ? yield* hooks.before(original) : original
+    const input = hooks ? yield* hooks.before(isPlainObject(original) ? { ...original } : original) : original
     const model = classFor(view, { input, path })
     entries.push({ model, path, input: yield* createParents(store, model, { input, path }) })
   }

@@ -1,5 +1,5 @@
-import type { Operation } from '../../database/operation.js'
-import { ForeignKeyError } from '../../errors/database-errors.js'
+import { atomically, type Operation } from '../../database/operation.js'
+import { DuplicateKeyError, ForeignKeyError } from '../../errors/database-errors.js'
 import { ValidationError } from '../../errors/validation-error.js'
 import type { FieldValues } from '../../model/field-values.js'
 import type { Link, RelationInfo } from '../../model/relation-info.js'
@@ -19,6 +19,15 @@ export function* addLinks(
 ): Operation<void> {
   const entries = pairs.map(([owner, target]) => ({ input: { [near.name]: owner, [far.name]: target }, path: '' }))
   yield* createRows({ store, model }, entries)
+}
+
+function* addMissingLinks(store: Store, link: Link, owner: unknown, wanted: readonly unknown[]): Operation<void> {
+  const { model, near, far } = link
+  const where = { [near.name]: { eq: owner }, [far.name]: { in: wanted } }
+  const present = yield* selectRows({ store, model }, { where, fields: [far], access: 'lock' })
+  const linked = new Set(present.map((row) => fingerprint([far], row)))
+  const pairs = wanted.filter((value) => !linked.has(primitiveOf(far, value))).map((value) => [owner, value])
+  yield* addLinks(store, link, pairs)
 }
 
 function readKeys({ target }: RelationInfo, given: readonly unknown[], path: string): FieldValues[] {
@@ -47,7 +56,8 @@ function* unlink(
     yield* removeMatching({ store, model: link.model }, ends, true)
     return
   }
-  const view = { store, model: target }
+  // A soft-deleted row that kept its link would bring it back when restored.
+  const view = { store, model: target, withDeleted: far.nullable }
   const listed = { or: matchingKeys(target, keys) }
   const where = { and: [{ [far.name]: { eq: owner } }, keep ? { not: listed } : listed] }
   if (far.nullable) yield* updateMatching(view, where, { [far.name]: null })
@@ -75,15 +85,13 @@ function* link(store: Store, relation: RelationInfo, owner: unknown, keys: Field
     return
   }
   const wanted = keys.map((key) => key[far.name])
-  const where = { [through.near.name]: { eq: owner }, [through.far.name]: { in: wanted } }
-  const present = yield* selectRows({ store, model: through.model }, { where, fields: [through.far] })
-  const linked = new Set(present.map((row) => fingerprint([through.far], row)))
-  const missing = wanted.filter((value) => !linked.has(primitiveOf(through.far, value)))
-  yield* addLinks(
-    store,
-    through,
-    missing.map((value) => [owner, value]),
-  )
+  try {
+    yield* atomically(through.model.bind, addMissingLinks(store, through, owner, wanted))
+  } catch (error) {
+    // A caller at the other end holds another row's lock, and may have just added one of the same links.
+    if (!(error instanceof DuplicateKeyError)) throw error
+    yield* addMissingLinks(store, through, owner, wanted)
+  }
 }
 
 /** Unlinks and links rows that exist. The owner's row is locked or new, so two writes to it cannot race here. */

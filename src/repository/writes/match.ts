@@ -64,18 +64,19 @@ export function* findOrAdd(
   entry: Entry,
   find: (again: boolean) => Operation<FieldValues | undefined>,
 ): Operation<{ row: FieldValues; created: boolean }> {
-  for (const again of [false, true]) {
-    const found = yield* find(again)
+  // An insert that lost the race for a slug has one more try.
+  const last = classFor(view, entry).roles.slug ? 2 : 1
+  for (let round = 0; ; round++) {
+    const found = yield* find(round > 0)
     if (found) return { row: found, created: false }
     try {
-      // The second time, what is taken is not the match, and a plain insert has the database say what is.
-      const [row] = yield* createRows(view, [entry], !again)
+      // The last time, what is taken is not the match, and a plain insert has the database say what is.
+      const [row] = yield* createRows(view, [entry], round < last)
       if (row) return { row, created: true }
     } catch (error) {
       if (!(error instanceof Skipped)) throw error
     }
   }
-  throw new Skipped()
 }
 
 /** The row that has some input's values for `on`, added first where there is none. */

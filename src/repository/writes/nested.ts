@@ -3,7 +3,7 @@ import { ValidationError } from '../../errors/validation-error.js'
 import { type FieldValues, pathTo } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import type { RelationInfo } from '../../model/relation-info.js'
-import { BaseRow } from '../../model/row.js'
+import { BaseRow, blank } from '../../model/row.js'
 import { isPlainObject } from '../../model/values/json.js'
 import { groupBy } from '../keys.js'
 import type { Store } from '../store.js'
@@ -30,6 +30,12 @@ function nestedIn(input: unknown, name: string): unknown {
   return typeof input !== 'object' || input === null || input instanceof BaseRow
     ? undefined
     : (input as FieldValues)[name]
+}
+
+/** A copy of some input, with `values` laid over it. A row stays a row, and what is no object is left to be refused. */
+export function copyInput(input: unknown, values?: FieldValues): unknown {
+  if (input instanceof BaseRow) return Object.assign(Reflect.construct(input.constructor, [blank]), input, values)
+  return typeof input === 'object' && input !== null && !Array.isArray(input) ? { ...input, ...values } : input
 }
 
 /** Whether some input writes any relation. */
@@ -61,6 +67,8 @@ function readCommands({ many, kind, target }: RelationInfo, given: unknown, path
   }
   const { create, link, unlink, set } = given as FieldValues
   const created = create === undefined ? [] : entries(create, pathTo(path, 'create'))
+  if (!many && unlink !== undefined && typeof unlink !== 'boolean')
+    refuse(pathTo(path, 'unlink'), 'Expected true or false')
   if (!many)
     return { create: created, ...(link === undefined ? {} : { link: [link] }), set: unlink === true ? [] : undefined }
   const list = (value: unknown, word: string) => (value === undefined ? undefined : listAt(value, pathTo(path, word)))
@@ -107,11 +115,7 @@ function* createChildren(
       children.map(({ owner }, at) => [owner, rows[at]?.[far.name]]),
     )
   }
-  const owned = children.map(({ input, path, owner }) => ({
-    path,
-    input:
-      typeof input === 'object' && input !== null && !Array.isArray(input) ? { ...input, [far.name]: owner } : input,
-  }))
+  const owned = children.map(({ input, path, owner }) => ({ path, input: copyInput(input, { [far.name]: owner }) }))
   yield* createRows(view, owned)
 }
 

@@ -34,16 +34,21 @@ export function* insertWithSlug(
   const stem = slugify(String(values[slug.slugSource ?? ''] ?? ''))
   const parts = partsOf(model)
   const holder = parts.find(({ fields }) => fields.includes(slug))?.model ?? model
-  for (let candidate = stem || randomSuffix(); ; candidate = `${stem}${stem && '-'}${randomSuffix()}`) {
-    const row = { ...values, [slug.name]: candidate }
+  const suffixed = (): string => `${stem}${stem && '-'}${randomSuffix()}`
+  const isTaken = (candidate: string): Operation<boolean> =>
+    anyRow({ store, model: holder, withDeleted: true }, { [slug.name]: candidate })
+  const insert = (candidate: string, skips: boolean): Operation<FieldValues[]> =>
+    insertRows(store, model, [{ ...values, [slug.name]: candidate }], skips)
+
+  // Whoever took the slug may have added the very row that this caller wants, so it looks again before a second try.
+  if (skipping) return yield* insert(!stem || (yield* isTaken(stem)) ? suffixed() : stem, true)
+  for (let candidate = stem || suffixed(); ; candidate = suffixed()) {
     try {
-      const insert = insertRows(store, model, [row], true)
-      return yield* parts.length > 1 ? atomically(model.bind, insert) : insert
+      return yield* parts.length > 1 ? atomically(model.bind, insert(candidate, true)) : insert(candidate, true)
     } catch (error) {
       if (!(error instanceof Skipped)) throw error
     }
-    if (yield* anyRow({ store, model: holder, withDeleted: true }, { [slug.name]: candidate })) continue
     // Something else is taken, and a plain insert has the database say what.
-    if (candidate !== stem) return yield* insertRows(store, model, [{ ...values, [slug.name]: candidate }], skipping)
+    if (candidate !== stem && !(yield* isTaken(candidate))) return yield* insert(candidate, false)
   }
 }

@@ -1,7 +1,8 @@
 import { atomically, type Operation } from '../../database/operation.js'
 import { StaleVersionError } from '../../errors/row-errors.js'
 import { QueryError } from '../../errors/usage-errors.js'
-import type { FieldValues } from '../../model/field-values.js'
+import { ValidationError, type ValidationIssue } from '../../errors/validation-error.js'
+import { type FieldValues, pathTo, readValue } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import { classOf, fingerprint, matching, notFound } from '../keys.js'
 import { lockRows } from '../reads/locking.js'
@@ -11,7 +12,7 @@ import type { View } from '../view.js'
 import { type Change, changeLocked, changeStatement } from './change-statement.js'
 import { readChanges, stamped, unchangeable } from './changes.js'
 import type { Entry } from './create.js'
-import { createParents, hasNestedWrites, writeChildren } from './nested.js'
+import { copyInput, createParents, hasNestedWrites, writeChildren } from './nested.js'
 import { checkWritable, prepareValues } from './prepare.js'
 import { readBack } from './read-back.js'
 
@@ -85,18 +86,31 @@ function* updatePlain(view: View, key: FieldValues, entry: Entry, demanded: Fiel
   return yield* changeOne(view, target, stamped(model, values))
 }
 
+/** Whether changes name something that only a descendant has, so that the row's class must be learnt first. */
+function isForChild({ store, model }: View, input: unknown): boolean {
+  if (!model.inheritance || typeof input !== 'object' || input === null) return false
+  const has = ({ field, relationNames }: ModelInfo, name: string): boolean =>
+    field.has(name) || relationNames.includes(name)
+  const classes = store.catalog.classes(model)
+  return Object.keys(input).some((name) => !has(model, name) && classes.some((child) => has(child, name)))
+}
+
 function* updateWhole(
   view: View,
   key: FieldValues,
   { input: given, path }: Entry,
   demanded: FieldValues,
 ): Operation<FieldValues> {
-  const { store, model } = view
+  const { store } = view
   const hooks = view.hooks?.update
-  const previous = hooks && (yield* lockTarget(view, { key, path, expected: demanded }))
-  const changes = hooks && previous ? yield* hooks.before(given, previous) : given
+  const needsRow = hooks || isForChild(view, given)
+  const previous = needsRow ? yield* lockTarget(view, { key, path, expected: demanded }) : undefined
+  const own = previous ? narrowedTo(view, previous) : view
+  const { model } = own
+  // A hook may change them in place, and the rows of a bulk update share them.
+  const changes = hooks && previous ? yield* hooks.before(copyInput(given), previous) : given
   const input = yield* createParents(store, model, { input: changes, path }, false)
-  const row = yield* updatePlain(view, key, { input, path }, demanded)
+  const row = yield* updatePlain(own, key, { input, path }, demanded)
   yield* writeChildren(store, [{ model, input, path, row }], false)
   if (hooks && previous) yield* hooks.after(row, previous)
   return row
@@ -111,15 +125,49 @@ export function updateRow(
 ): Operation<FieldValues> {
   const { model, hooks } = view
   checkWritable(model)
-  if (!hooks?.update && !hasNestedWrites(model, entry.input)) return updatePlain(view, key, entry, demanded)
-  return atomically(model.bind, updateWhole(view, key, entry, demanded))
+  const isPlain = !hooks?.update && !hasNestedWrites(model, entry.input) && !isForChild(view, entry.input)
+  return isPlain
+    ? updatePlain(view, key, entry, demanded)
+    : atomically(model.bind, updateWhole(view, key, entry, demanded))
+}
+
+/** Updates the row whose key each entry holds, whole or not at all. Gives them in the order of the entries. */
+export function updateRows(view: View, entries: readonly Entry[]): Operation<FieldValues[]> {
+  const { model } = view
+  checkWritable(model)
+  const issues: ValidationIssue[] = []
+  const keyed = entries.map((entry, at) => {
+    const key: FieldValues = {}
+    for (const field of model.key) {
+      const given = (entry.input as FieldValues | null | undefined)?.[field.name]
+      if (given === undefined) issues.push({ path: pathTo(entry.path, field.name), message: 'Required' })
+      else key[field.name] = readValue(field, given, entry.path, issues)
+    }
+    return { entry, at, key }
+  })
+  if (issues.length > 0) throw new ValidationError(issues)
+  function* updateEach(): Operation<FieldValues[]> {
+    const updated = new Array<FieldValues>(keyed.length)
+    for (const { entry, at, key } of inLockOrder(keyed, (each) => fingerprint(model.key, each.key))) {
+      updated[at] = yield* updateRow(view, key, entry)
+    }
+    return updated
+  }
+  return keyed.length > 1 ? atomically(model.bind, updateEach()) : updateEach()
+}
+
+/** Sorts items by their rows' fingerprints. Callers who all lock rows in one order cannot deadlock. */
+export function inLockOrder<T>(items: readonly T[], fingerprintOf: (item: T) => unknown): T[] {
+  const ranked = items.map((item) => ({ item, rank: fingerprintOf(item) as string | number }))
+  return ranked.sort((a, b) => (a.rank === b.rank ? 0 : a.rank < b.rank ? -1 : 1)).map(({ item }) => item)
 }
 
 /** A view that holds just the class of a row, so that the row's key finds it alone. */
 export function narrowedTo(view: View, row: FieldValues): View {
-  const { discriminator } = view.model.roles
-  const where = discriminator && view.model.inheritance === 'concrete' ? matching([discriminator], row) : undefined
-  return { store: view.store, model: view.model, hooks: view.hooks, withDeleted: true, where }
+  const model = classOf(row)
+  const { discriminator } = model.roles
+  const where = discriminator && model.inheritance === 'concrete' ? matching([discriminator], row) : undefined
+  return { store: view.store, model, hooks: view.hooks, withDeleted: true, where }
 }
 
 /** Locks the rows that match in the order of their keys, so that two bulk writes cannot deadlock, and works on them. */

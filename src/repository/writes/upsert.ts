@@ -7,17 +7,18 @@ import type { FieldInfo } from '../../model/field-info.js'
 import type { FieldValues } from '../../model/field-values.js'
 import { firstClash } from '../../model/model-checks.js'
 import type { ModelInfo } from '../../model/model-info.js'
-import { classOf, fingerprint, groupBy, matching } from '../keys.js'
+import { fingerprint, matching } from '../keys.js'
 import { lockRows } from '../reads/locking.js'
-import { atMostOne } from '../reads/select.js'
-import type { View } from '../view.js'
+import { atMostOne, selectRows } from '../reads/select.js'
+import type { Lazy } from '../sql/draft.js'
+import { both, type View } from '../view.js'
 import { classFor, createRows, type Entry, readNewEntries } from './create.js'
 import { advanceKey, columnList, InsertDraft, insertBatches } from './insert-statement.js'
 import { findOrAdd, readMatch, uniqueSets } from './match.js'
 import { hasNestedWrites } from './nested.js'
 import { prepareValues } from './prepare.js'
 import { inOrderOf } from './read-back.js'
-import { narrowedTo, updateRow } from './update.js'
+import { inLockOrder, narrowedTo, updateRow } from './update.js'
 
 interface Matched extends Entry {
   readonly match: FieldValues
@@ -35,12 +36,28 @@ function changedBy(model: ModelInfo, input: unknown): FieldInfo[] {
   return model.fields.filter((field) => given(field) && !field.primaryKey && !kept.includes(field.role ?? ''))
 }
 
-function conflictClause({ table, roles }: ModelInfo, on: readonly FieldInfo[], changed: readonly FieldInfo[]): Sql {
+function conflictClause(
+  { table, roles }: ModelInfo,
+  on: readonly FieldInfo[],
+  changed: readonly FieldInfo[],
+  now: Lazy | undefined,
+): Sql {
   // With nothing to set, DO NOTHING would return no row.
-  const copied = [...(changed.length > 0 ? changed : on), ...(roles.updatedAt ? [roles.updatedAt] : [])]
+  const copied = changed.length > 0 ? changed : on
   const assignments = copied.map(({ column }) => sql`${sql.id(column)} = excluded.${sql.id(column)}`)
+  if (roles.updatedAt && now) assignments.push(sql`${sql.id(roles.updatedAt.column)} = ${now()}`)
   if (roles.version) assignments.push(sql`${sql.id(roles.version.column)} = ${sql.id(table, roles.version.column)} + 1`)
   return sql`on conflict (${columnList(on)}) do update set ${sql.join(assignments)}`
+}
+
+function runsBy<T>(items: readonly T[], labelOf: (item: T) => string): [string, T[]][] {
+  const runs: [string, T[]][] = []
+  for (const item of items) {
+    const [label, last] = [labelOf(item), runs.at(-1)]
+    if (last?.[0] === label) last[1].push(item)
+    else runs.push([label, [item]])
+  }
+  return runs
 }
 
 function* upsertInBulk(
@@ -52,11 +69,6 @@ function* upsertInBulk(
   const { store, model } = view
   const [key] = model.key
   const all = readNewEntries(view, entries).map(({ values }, at) => ({ values, entry: entries[at] as Matched }))
-  const { updatedAt } = model.roles
-  for (const { values, entry } of all) {
-    // A row that is passed back still holds the time of its last write.
-    if (updatedAt && (entry.input as FieldValues)[updatedAt.name] !== undefined) values[updatedAt.name] = new Date()
-  }
   yield* prepareValues(
     model,
     all.map(({ values }) => values),
@@ -67,14 +79,16 @@ function* upsertInBulk(
 
   const shapeOf = ({ values, entry }: (typeof all)[number]): string =>
     JSON.stringify([keyless(values), changedBy(model, entry.input).map(({ name }) => name)])
-  for (const [shape, group] of groupBy(all, shapeOf)) {
+  // Only neighbours share a statement, which keeps the order that the rows are locked in.
+  for (const [shape, group] of runsBy(all, shapeOf)) {
     for (const batch of insertBatches(store, model, group)) {
       const rows = batch.map(({ values }) => values)
       const fields = keyless(rows[0] ?? {}) ? model.fields.filter((field) => field !== key) : model.fields
       const draft = new InsertDraft(store, model, model.table, fields, rows)
       draft.note(`upsert ${shape} ${JSON.stringify(on.map(({ name }) => name))}`)
+      const now = model.roles.updatedAt && draft.parameter(model.roles.updatedAt, new Date())
       const returned = yield* draft.query('write', () => {
-        const conflict = conflictClause(model, on, changedBy(model, batch[0]?.entry.input))
+        const conflict = conflictClause(model, on, changedBy(model, batch[0]?.entry.input), now)
         return draft.returning(sql`${draft.head()} ${conflict}`, model, model.fields)
       })
       const ordered = inOrderOf(model, rows, returned, on)
@@ -85,15 +99,22 @@ function* upsertInBulk(
 
 function* upsertOne(view: View, on: readonly FieldInfo[], entry: Matched): Operation<FieldValues> {
   const model = classFor(view, entry)
-  const { row, created } = yield* findOrAdd(view, entry, function* () {
-    return atMostOne(model, yield* lockRows({ ...view, withDeleted: true }, { where: matching(on, entry.match) }))
+  const { row, created } = yield* findOrAdd(view, entry, function* (again) {
+    const all = { ...view, withDeleted: true }
+    const where = matching(on, entry.match)
+    // On MySQL a skipped insert has locked the row, and rivals wait for it while they hold its entry in the index of
+    // `on`. So it is locked by its key this time.
+    const [seen] = again ? yield* selectRows(all, { where, access: 'lock' }) : []
+    return atMostOne(model, yield* lockRows(all, { where: both(seen && matching(model.key, seen), where) }))
   })
   if (created) return row
   const input = entry.input as FieldValues
   const changes = Object.fromEntries(changedBy(model, input).map(({ name }) => [name, input[name] ?? null]))
   const others = input instanceof model.class ? [] : Object.entries(input).filter(([name]) => !model.field.has(name))
-  const own = narrowedTo({ ...view, model: classOf(row) }, row)
-  return yield* updateRow(own, row, { input: { ...changes, ...Object.fromEntries(others) }, path: entry.path })
+  return yield* updateRow(narrowedTo(view, row), row, {
+    input: { ...changes, ...Object.fromEntries(others) },
+    path: entry.path,
+  })
 }
 
 function isPlain({ store, model, where, statement, hooks }: View, entries: readonly Entry[]): boolean {
@@ -104,6 +125,13 @@ function isPlain({ store, model, where, statement, hooks }: View, entries: reado
     store.bind(model.bind).dialect.supportsReturning &&
     !entries.some(({ input }) => hasNestedWrites(model, input))
   )
+}
+
+/** Rows that bring their keys go first, so that no generated key takes one of theirs. */
+function keysFirst({ key: [key] }: ModelInfo, entries: readonly Matched[]): readonly Matched[] {
+  if (!key?.generated) return entries
+  const lacksKey = ({ input }: Matched): number => Number((input as FieldValues)[key.name] === undefined)
+  return entries.toSorted((a, b) => lacksKey(a) - lacksKey(b))
 }
 
 function* upsertAll(
@@ -134,24 +162,18 @@ export function* upsertRows(view: View, on: readonly FieldInfo[], given: readonl
     const match = readMatch(classFor(view, entry), on, entry)
     return match ? { ...entry, match, fingerprint: fingerprint(on, match) } : entry
   })
-  const matched = entries.filter((entry) => 'match' in entry)
+  const matched = inLockOrder(
+    entries.filter((entry) => 'match' in entry),
+    (entry) => entry.fingerprint,
+  )
+  const others = entries.filter((entry) => !('match' in entry))
   const [first, second] = firstClash(matched, (entry) => entry.fingerprint) ?? []
   if (first && second) {
     const message = `Expected another ${on.map(({ name }) => name).join(' and ')} than that of row ${first.path}`
     throw new ValidationError([{ path: second.path, message }])
   }
-  // Callers who all lock rows in one order cannot deadlock.
-  matched.sort((a, b) => (String(a.fingerprint) < String(b.fingerprint) ? -1 : 1))
   const attempt = (): Operation<Results> =>
-    atomically(
-      view.model.bind,
-      upsertAll(
-        view,
-        on,
-        matched,
-        entries.filter((entry) => !('match' in entry)),
-      ),
-    )
+    atomically(view.model.bind, upsertAll(view, on, keysFirst(view.model, matched), others))
 
   let results: Results
   try {
