@@ -16,7 +16,8 @@ export function showsText(field: FieldInfo): boolean {
   return isSearchable(field) && !field.type.sent
 }
 
-export const searchedText = z.string().max(1000)
+export const searchedText = z.string().max(1000).optional()
+const flag = z.boolean().optional()
 
 /** A parameter that is repeated, or given once with commas between its items. */
 export function listParameter(array: z.ZodArray): z.ZodType {
@@ -28,21 +29,22 @@ export function listParameter(array: z.ZodArray): z.ZodType {
 function operatorsOf(field: FieldInfo): Record<string, z.ZodType> {
   const { comparable, wire } = field.type
   const value = typeSchemaOf(field)
+  const one = value.optional()
   const operators: Record<string, z.ZodType> = {}
   const add = (schema: z.ZodType, ...names: string[]) => {
     for (const name of names) operators[name] = schema
   }
-  if (comparable) add(value.optional(), 'eq', 'ne')
+  if (comparable) add(one, 'eq', 'ne')
   if (comparable && wire.kind !== 'boolean') add(listParameter(z.array(value).max(1000)), 'in', 'notIn')
   if (comparable && !['boolean', 'enum', 'bytes'].includes(wire.kind)) {
-    add(value.optional(), 'gt', 'gte', 'lt', 'lte')
+    add(one, 'gt', 'gte', 'lt', 'lte')
     add(listParameter(z.array(value).length(2, 'Expected two values')), 'between')
   }
   if (showsText(field) && wire.kind !== 'enum') {
-    add(searchedText.optional(), 'contains', 'startsWith', 'endsWith')
-    add(z.boolean().optional(), 'ignoreCase')
+    add(searchedText, 'contains', 'startsWith', 'endsWith')
+    add(flag, 'ignoreCase')
   }
-  if (field.nullable) add(z.boolean().optional(), 'isNull')
+  if (field.nullable) add(flag, 'isNull')
   return operators
 }
 

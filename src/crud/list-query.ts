@@ -6,6 +6,7 @@ import { type FieldFilter, fieldFilters, listParameter, searchedText, showsText 
 import { type IncludeTree, includeParameter, type Load, loadFor } from './includes.js'
 import { currentPageSchema, pageSizeSchema, pagingOf } from './paging.js'
 import { isAddressable } from './row-key.js'
+import { sparseObject } from './sparse-object.js'
 
 type Direction = 'asc' | 'desc'
 
@@ -101,13 +102,13 @@ export class ListQuery {
         ]),
     )
     const described = (schema: z.ZodType, description: string) => schema.optional().describe(description)
-    this.schema = z.strictObject({
+    this.schema = sparseObject({
       currentPage: described(currentPageSchema, 'The page to send, from 1'),
       pageSize: pageSizeSchema,
       ...(isAddressable(model) && {
         cursor: described(z.string(), 'Pages by cursor: empty for the first page, and then the last nextCursor'),
       }),
-      ...(this.#search.length > 0 && { searchString: described(searchedText, 'Text to find, in any letter case') }),
+      ...(this.#search.length > 0 && { searchString: searchedText.describe('Text to find, in any letter case') }),
       ...(this.#sortable.size > 0 && {
         orderBy: described(z.array(z.enum([...this.#sortable.keys()])), 'Fields to sort by. A "-" sorts downwards'),
         sortOrder: described(z.enum(['asc', 'desc']), 'The direction of the fields that have no "-"'),

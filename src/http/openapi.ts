@@ -113,18 +113,22 @@ function operationIds(routes: readonly CompiledRoute[]) {
 
 function parametersOf(route: CompiledRoute, pathNames: readonly string[], schemas: JsonSchemas) {
   const parameters = new Map<string, { name: string; in: string; required: boolean; [more: string]: unknown }>()
+  // The operators of one field share a schema, which is slow to describe.
+  const described = new Map<z.ZodType, object>()
   for (const { location, shape } of route.inputs) {
     for (const [key, field] of Object.entries(shape)) {
       const name = location === 'path' ? pathNames[route.paramNames.indexOf(key)] : key
       if (name === undefined) continue
       const id = `${location} ${location === 'header' ? name.toLowerCase() : name}`
       if (parameters.get(id)?.required) continue
+      const schema = described.get(field) ?? schemas.of(field, 'input')
+      described.set(field, schema)
       parameters.set(id, {
         name,
         in: location,
         required: location === 'path' || !field._zod.optin,
         description: z.globalRegistry.get(field)?.description,
-        schema: schemas.of(field, 'input'),
+        schema,
       })
     }
   }

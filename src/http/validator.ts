@@ -13,7 +13,8 @@ export function validatorFor(schema: z.ZodType): Validator {
   let compiled = schema
   let isAsync = false
   try {
-    compiled = z.compile(schema, { strict: true })
+    // A schema that has a fast path of its own, by z.compile or z.withParser, keeps it.
+    if (!schema._zod.bag.fallbackRun) compiled = z.compile(schema, { strict: true })
   } catch (refusal) {
     isAsync = refusal instanceof z.ZodCompileAsyncError
   }
@@ -39,7 +40,10 @@ export function issuesOf(
 ): ValidationIssue[] {
   return error.issues.flatMap((issue) => {
     const path = issue.path.map(String)
-    if (issue.code !== 'unrecognized_keys') return [{ in: location, path: path.join('.'), message: issue.message }]
+    if (issue.code !== 'unrecognized_keys') {
+      // A parameter goes by its name alone: whoever wrote orderBy=age wrote no index.
+      return [{ in: location, path: location === 'body' ? path.join('.') : (path[0] ?? ''), message: issue.message }]
+    }
     return issue.keys.map((key) => ({ in: location, path: [...path, key].join('.'), message: describeUnknown(key) }))
   })
 }

@@ -1,0 +1,60 @@
+import type { FastifyRequest } from 'fastify'
+import { ConfigError } from '../errors/index.js'
+import type { AnyModel } from '../model/index.js'
+import type { Database } from '../repository/database.js'
+import type { AppParts } from './app-parts.js'
+import type { AppSettings } from './settings-table.js'
+
+/** Runs at start-up or shutdown, while the database is open. The app waits for its promise. */
+export type AppHook<Models extends AnyModel = AnyModel, Settings = AppSettings> = (context: {
+  readonly db: Database<Models>
+  readonly settings: Settings
+}) => unknown
+
+/** Is told of a failure on the server's side: one that answers 500 or above, or that no client hears of. */
+export type ErrorHook = (error: unknown, context: { readonly request: FastifyRequest | undefined }) => unknown
+
+export type OneOrMany<Hook> = Hook | readonly Hook[] | undefined
+
+function listOf<Hook>(option: string, given: OneOrMany<Hook> = []): Hook[] {
+  const hooks = [given].flat()
+  if (hooks.every((hook) => typeof hook === 'function')) return hooks as Hook[]
+  throw new ConfigError('invalid_hook', `The option "${option}" takes a function, or an array of functions.`)
+}
+
+/** Adds the app's own start-up and shutdown hooks. Those for shutdown also run after a start-up hook has failed. */
+export function addHooks(
+  { life, db, settings }: AppParts,
+  options: { readonly [Name in 'onStart' | 'onStop']?: OneOrMany<(context: never) => unknown> },
+): void {
+  const context = { db, settings } as never
+  for (const hook of listOf('onStop', options.onStop)) life.add({ name: 'onStop', stop: () => hook(context) })
+  for (const hook of listOf('onStart', options.onStart)) life.add({ name: 'onStart', start: () => hook(context) })
+}
+
+/** The app's `onError` hooks. No response waits for them, but shutdown does. */
+export class ErrorHooks {
+  readonly #hooks: readonly ErrorHook[]
+  readonly #running = new Set<Promise<unknown>>()
+
+  constructor(
+    hooks: OneOrMany<ErrorHook>,
+    /** Takes a hook's own failure. */
+    private readonly onFailure: (error: unknown) => void,
+  ) {
+    this.#hooks = listOf('onError', hooks)
+  }
+
+  tell(error: unknown, request?: FastifyRequest): void {
+    for (const hook of this.#hooks) {
+      const running: Promise<unknown> = (async () => hook(error, { request }))()
+        .catch(this.onFailure)
+        .finally(() => this.#running.delete(running))
+      this.#running.add(running)
+    }
+  }
+
+  async finish(): Promise<void> {
+    await Promise.all(this.#running)
+  }
+}

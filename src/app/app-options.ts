@@ -1,0 +1,46 @@
+import type { FastifyServerOptions } from 'fastify'
+import type { Routes } from '../http/controller.js'
+import { type LayerOptions, layerOptionNames } from '../http/layer.js'
+import type { OpenApiOptions } from '../http/openapi.js'
+import type { AnyModel } from '../model/index.js'
+import type { SettingsShape } from '../settings/read-settings.js'
+import type { DatabaseOptions } from './app-database.js'
+import type { AppHook, ErrorHook, OneOrMany } from './app-hooks.js'
+import { type Settings, type SettingsSources, sourceNames } from './define-settings.js'
+import type { HealthOptions } from './health.js'
+import type { AppSettings } from './settings-table.js'
+
+/** What an app is made of. Its guards, replacements and tags are the outermost layer of every route. */
+export interface AppOptions<
+  Models extends readonly AnyModel[] = readonly AnyModel[],
+  Shape extends SettingsShape = Record<never, never>,
+> extends LayerOptions,
+    SettingsSources<NoInfer<Shape>> {
+  readonly models?: Models
+  readonly routes?: Routes
+  /** A URL, or the options of `connect`. The URL is by default `DATABASE_URL`, or the SQLite file `app.db`. */
+  readonly database?: DatabaseOptions
+  /** Creates the tables that do not exist yet, at start-up. */
+  readonly createAll?: boolean
+  /** The app's own settings, from `defineSettings`. */
+  readonly settings?: Settings<Shape>
+  /** With `false`, no document is served. */
+  readonly openapi?: OpenApiOptions | false
+  /** With `false`, `/health` is not served. */
+  readonly health?: HealthOptions<NoInfer<AppSettings<Shape>>> | false
+  /** Run in order, after the database and the app-wide providers are ready and before any request. */
+  readonly onStart?: OneOrMany<NoInfer<AppHook<Models[number], AppSettings<Shape>>>>
+  /** Run last first, after the last request and before the providers and the database close. */
+  readonly onStop?: OneOrMany<NoInfer<AppHook<Models[number], AppSettings<Shape>>>>
+  /** For error reporters. The failure is logged as well, and the response does not change. */
+  readonly onError?: OneOrMany<ErrorHook>
+  /** By default, `listen()` makes SIGTERM and SIGINT close the app and end the process. */
+  readonly handleSignals?: boolean
+  /** Options for Fastify itself, such as `bodyLimit` and `trustProxy`. */
+  readonly fastify?: FastifyServerOptions
+}
+
+export const optionNames: readonly string[] = [
+  ...['models', 'routes', 'database', 'createAll', 'settings', ...sourceNames, 'log', 'openapi', 'health'],
+  ...['onStart', 'onStop', 'onError', 'handleSignals', 'fastify', ...layerOptionNames],
+]

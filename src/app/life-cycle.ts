@@ -1,0 +1,105 @@
+import { outsideContext } from '../context.js'
+import { ConfigError } from '../errors/index.js'
+import { late, within } from './time-limit.js'
+
+/** One feature's part in start-up and shutdown. */
+export interface Step {
+  /** Names it in the log, as in "the database". */
+  readonly name: string
+  readonly start?: () => unknown
+  /** Runs only if `start` was reached, even where it failed. `failed` is true if the app never came up. */
+  readonly stop?: (outcome: { readonly failed: boolean }) => unknown
+}
+
+interface Surroundings {
+  readonly shutdownTimeout: number
+  warn(message: string): void
+  report(error: unknown): void
+}
+
+/** What each step may take once the deadline has passed: one that hangs must not keep the later ones from running. */
+const grace = 1000
+
+/** Starts steps in the order they were added, and stops them in reverse, each at most once. */
+export class LifeCycle {
+  readonly #waiting: Step[] = []
+  readonly #reached: Step[] = []
+  readonly #stopping = new AbortController()
+  readonly #overdue = new AbortController()
+  #starting: Promise<void> | undefined
+  #stopped: Promise<void> | undefined
+  #started = false
+  #clean = true
+  #deadline = 0
+  #timer: NodeJS.Timeout | undefined
+
+  constructor(private readonly around: Surroundings) {}
+
+  /** Aborted when shutdown begins: take no new work. */
+  get stopping(): AbortSignal {
+    return this.#stopping.signal
+  }
+
+  /** Aborted at the shutdown deadline: give up the work in hand. */
+  get overdue(): AbortSignal {
+    return this.#overdue.signal
+  }
+
+  /** False once a stop step has failed. */
+  get clean(): boolean {
+    return this.#clean
+  }
+
+  add(step: Step): void {
+    this.#waiting.push(step)
+  }
+
+  /** Throws if shutdown has begun. */
+  requireOpen(): void {
+    if (!this.stopping.aborted) return
+    throw new ConfigError('app_closed', 'The app is closed, and cannot start again. Create another.')
+  }
+
+  start(): Promise<void> {
+    this.#starting ??= outsideContext(async () => {
+      for (const step of this.#waiting) {
+        this.requireOpen()
+        this.#reached.push(step)
+        await step.start?.()
+      }
+      this.#started = true
+    })
+    return this.#starting
+  }
+
+  /** Starts the clock of the deadline. */
+  beginStopping(): void {
+    if (this.stopping.aborted) return
+    const { shutdownTimeout } = this.around
+    this.#deadline = performance.now() + shutdownTimeout
+    this.#timer = outsideContext(() => setTimeout(() => this.#overdue.abort(), shutdownTimeout))
+    this.#stopping.abort()
+  }
+
+  /** Waits for a part of the shutdown until just after the deadline. It never fails. */
+  async waitFor(name: string, work: () => unknown): Promise<void> {
+    const limit = Math.max(this.#deadline - performance.now(), 0) + grace
+    try {
+      if ((await within(limit, work())) === late) this.around.warn(`Shutdown goes on without waiting for ${name}.`)
+    } catch (error) {
+      this.#clean = false
+      this.around.report(error)
+    }
+  }
+
+  stop(): Promise<void> {
+    this.#stopped ??= outsideContext(async () => {
+      this.beginStopping()
+      await this.waitFor('start-up', () => Promise.allSettled([this.#starting]))
+      const outcome = { failed: !this.#started }
+      for (const { name, stop } of this.#reached.toReversed()) if (stop) await this.waitFor(name, () => stop(outcome))
+      clearTimeout(this.#timer)
+    })
+    return this.#stopped
+  }
+}

@@ -1,0 +1,15 @@
+/** What `within` gives for work that took too long. */
+export const late: unique symbol = Symbol('late')
+
+/** Waits for work, but for no more than `ms`. Work that is late goes on, and its failure is then ignored. */
+export async function within<T>(ms: number, work: T | PromiseLike<T>): Promise<T | typeof late> {
+  let timer: NodeJS.Timeout | undefined
+  const limit = new Promise<typeof late>((resolve) => {
+    timer = setTimeout(resolve, ms, late)
+  })
+  try {
+    return await Promise.race([work, limit])
+  } finally {
+    clearTimeout(timer)
+  }
+}
