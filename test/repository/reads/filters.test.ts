@@ -1,7 +1,7 @@
 import type { Where } from 'athanor'
 import { sql } from 'kysely'
 import { describe, expect, it } from 'vitest'
-import { executors } from '../../support/databases.js'
+import { executors, sqlite } from '../../support/databases.js'
 import { type Author, type Book, ids, once, openLibrary } from './library.js'
 
 const bookCases: [Where<typeof Book>, number[]][] = [
@@ -140,4 +140,10 @@ describe.each(executors)('filters on $name', (database) => {
       errors: [{ path }],
     })
   })
+})
+
+it('says what to do where a filter has more values than a statement takes', async () => {
+  const { books } = await openLibrary(sqlite)
+  const raw = sql`id in (${sql.join(Array.from({ length: 33_000 }, (_, at) => at))})`
+  await expect(books.count({ where: { raw } })).rejects.toMatchObject({ code: 'too_many_values' })
 })
