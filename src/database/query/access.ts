@@ -1,10 +1,6 @@
 import { CommonTableExpressionNode, type OperationNode, QueryNode, SelectQueryNode } from 'kysely'
 import type { Access } from '../operation.js'
-import { childrenOf } from './nodes.js'
-
-function contains(node: OperationNode, test: (node: OperationNode) => boolean): boolean {
-  return test(node) || childrenOf(node).some((child) => contains(child, test))
-}
+import { contains } from './nodes.js'
 
 function mayWrite(node: OperationNode): boolean {
   if (CommonTableExpressionNode.is(node)) return !SelectQueryNode.is(node.expression)

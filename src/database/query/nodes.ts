@@ -6,11 +6,9 @@ import {
   IdentifierNode,
   type OperationNode,
   OperatorNode,
-  PrimitiveValueListNode,
   ReferenceNode,
   sql,
   TableNode,
-  ValueNode,
 } from 'kysely'
 import type { Sql } from '../dialects/dialect.js'
 
@@ -18,13 +16,22 @@ function isNode(value: unknown): value is OperationNode {
   return typeof value === 'object' && value !== null && 'kind' in value
 }
 
-/** Users' values are in these, and may look like nodes. */
-function isLeaf(node: OperationNode): boolean {
-  return ValueNode.is(node) || PrimitiveValueListNode.is(node)
-}
+/** Nodes with no expression inside. The first two hold users' values, which may look like nodes. */
+const leaves: ReadonlySet<OperationNode['kind']> = new Set([
+  'ValueNode',
+  'PrimitiveValueListNode',
+  'ReferenceNode',
+  'ColumnNode',
+  'TableNode',
+  'IdentifierNode',
+  'OperatorNode',
+])
 
-export function childrenOf(node: OperationNode): OperationNode[] {
-  return isLeaf(node) ? [] : Object.values(node).flat().filter(isNode)
+/** Whether a node, or any inside it, passes a test. */
+export function contains(node: unknown, test: (node: OperationNode) => boolean): boolean {
+  if (Array.isArray(node)) return node.some((item) => contains(item, test))
+  if (!isNode(node) || leaves.has(node.kind)) return false
+  return test(node) || Object.values(node).some((child) => contains(child, test))
 }
 
 /** A copy of a node, with each child changed. */
@@ -32,12 +39,14 @@ export function mapChildren<Node extends OperationNode>(
   node: Node,
   change: (child: OperationNode, key: string) => OperationNode,
 ): Node {
-  if (isLeaf(node)) return node
-  const entries = Object.entries(node).map(([key, value]: [string, unknown]) => {
-    const one = (item: unknown) => (isNode(item) ? change(item, key) : item)
-    return [key, Array.isArray(value) ? value.map(one) : one(value)]
-  })
-  return Object.fromEntries(entries)
+  if (leaves.has(node.kind)) return node
+  const copy: Record<string, unknown> = {}
+  for (const key in node) {
+    const value = node[key]
+    if (Array.isArray(value)) copy[key] = value.map((item) => (isNode(item) ? change(item, key) : item))
+    else copy[key] = isNode(value) ? change(value, key) : value
+  }
+  return copy as Node
 }
 
 /** The name by which a table, a column or an aliased expression is known. */

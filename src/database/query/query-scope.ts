@@ -95,7 +95,7 @@ export class QueryScope {
   constructor(tables: ReadonlyMap<string, ModelTable>, outer?: QueryScope) {
     this.#tables = tables
     this.#outer = outer
-    this.#commonTables = new Map(outer && outer.#commonTables)
+    this.#commonTables = new Map(outer ? outer.#commonTables : [])
     this.target = outer?.target
   }
 
