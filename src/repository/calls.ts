@@ -2,7 +2,7 @@ import { atomically, type Operation } from '../database/operation.js'
 import { QueryError } from '../errors/usage-errors.js'
 import type { FieldValues } from '../model/field-values.js'
 import { matching, notFound, readKey } from './keys.js'
-import { type Options, readCount, readField, readList, readOptions } from './options.js'
+import { type Options, readCount, readField, readFlag, readList, readOptions } from './options.js'
 import { aggregateRows } from './reads/aggregate.js'
 import { loadInto } from './reads/batch-load.js'
 import { Batches } from './reads/batches.js'
@@ -136,7 +136,8 @@ export class Calls {
     const options = readOptions(given, takes.match, 'getOrCreate')
     const loads = this.#loads(options)
     const result = yield* getOrCreateRow(this.#view, readMatchFields(this.#view, options.on), { input, path: '' })
-    yield* loadInto(this.#view.store, [result.row], loads)
+    // A replica may not have a new row's relations yet.
+    yield* loadInto(this.#view.store, [result.row], loads, result.created ? 'lock' : 'read')
     return result
   }
 
@@ -162,7 +163,7 @@ export class Calls {
 
   updateWhere(where: unknown, changes: unknown, given: unknown): Operation<number> {
     const options = readOptions(given, ['all', 'withDeleted'], 'updateWhere')
-    checkNarrowed(this.#view, where, options.all, 'updateWhere')
+    checkNarrowed(this.#view, where, readFlag(options.all, 'all'), 'updateWhere')
     return updateMatching(this.#seen(options), where, changes)
   }
 
@@ -170,19 +171,19 @@ export class Calls {
     const { model } = this.#view
     const { version, permanently } = readOptions(given, ['permanently', 'version'], 'delete')
     const target = { key: readKey(model, key), expected: expectedVersion(model, version), path: '' }
-    return removeRow(this.#view, target, permanently === true)
+    return removeRow(this.#view, target, readFlag(permanently, 'permanently') === true)
   }
 
   deleteMany(keys: unknown, given: unknown): Operation<number> {
     const { permanently } = readOptions(given, ['permanently'], 'deleteMany')
     const checked = Array.from(readList(keys, 'The keys given to deleteMany'), (key) => readKey(this.#view.model, key))
-    return removeKeys(this.#view, checked, permanently === true)
+    return removeKeys(this.#view, checked, readFlag(permanently, 'permanently') === true)
   }
 
   deleteWhere(where: unknown, given: unknown): Operation<number> {
     const { all, permanently } = readOptions(given, ['all', 'permanently'], 'deleteWhere')
-    checkNarrowed(this.#view, where, all, 'deleteWhere')
-    return removeMatching(this.#view, where, permanently === true)
+    checkNarrowed(this.#view, where, readFlag(all, 'all'), 'deleteWhere')
+    return removeMatching(this.#view, where, readFlag(permanently, 'permanently') === true)
   }
 
   restore(key: unknown, given: unknown): Operation<FieldValues> {
@@ -197,7 +198,7 @@ export class Calls {
   }
 
   #seen({ withDeleted }: Options): View {
-    return withDeleted === true ? { ...this.#view, withDeleted } : this.#view
+    return readFlag(withDeleted, 'withDeleted') ? { ...this.#view, withDeleted: true } : this.#view
   }
 
   #loads({ load }: Options): LoadPlan[] {
