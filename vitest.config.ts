@@ -8,6 +8,6 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Far from UTC, and off the hour, so that a value that leans on the local zone comes back wrong.
-    env: { TZ: 'Pacific/Chatham' },
+    env: { TZ: 'Pacific/Chatham', LOG_LEVEL: 'silent' },
   },
 })

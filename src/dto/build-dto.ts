@@ -122,6 +122,7 @@ function build(draft: Placed): z.ZodObject {
       },
       reserved: new Set([...model.field.keys(), ...model.relationNames].flatMap(spellings)),
       hidden: new Set(members.filter(({ readable }) => !readable).map(({ key }) => key)),
+      secretKeys: model.fields.filter(({ readable }) => !readable).map(({ name }) => keyOf(name)),
     },
     options.strict ?? false,
   )

@@ -17,6 +17,8 @@ export interface DtoInfo {
   readonly reserved: ReadonlySet<string>
   /** Keys that clients may not read. */
   readonly hidden: ReadonlySet<string>
+  /** What it would call each private or write-only field, whether or not it has that field. */
+  readonly secretKeys: readonly string[]
 }
 
 interface DtoDefinition extends z.core.$ZodObjectDef {

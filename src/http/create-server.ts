@@ -1,22 +1,24 @@
 import { maxHeaderSize } from 'node:http'
 import { type FastifyInstance, type FastifyPluginAsync, type FastifyServerOptions, fastify } from 'fastify'
 import { HttpError } from '../errors/index.js'
-import { answerClientError, fromFastify } from './fastify-errors.js'
-import { type Reporter, sendProblem } from './send-problem.js'
+import { fromFastify } from './fastify-errors.js'
+import type { RequestLog } from './request-log.js'
+import { sendProblem } from './send-problem.js'
 
-/** A Fastify instance that serves `routes`, and answers every failure with problem details. */
+/** A Fastify instance that serves `routes`, logs each request, and answers every failure with problem details. */
 export function createServer(
   routes: FastifyPluginAsync,
-  report: Reporter,
+  requests: RequestLog,
   options: FastifyServerOptions = {},
 ): FastifyInstance {
+  const { report } = requests
   const server = fastify({
     frameworkErrors: (error, request, reply) => sendProblem(fromFastify(error, request), reply, report),
-    clientErrorHandler: answerClientError,
-    ...options,
+    ...requests.serverOptions(options),
     // How long a parameter may be is for its schema to say.
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: maxHeaderSize, ...options.routerOptions },
   })
+  requests.attach(server)
   server.setErrorHandler((error, request, reply) => sendProblem(fromFastify(error, request), reply, report))
   server.setNotFoundHandler(({ method, url }, reply) => {
     const [path] = url.split('?', 1)

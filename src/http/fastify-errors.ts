@@ -49,8 +49,9 @@ function badUrl({ server, method, url }: FastifyRequest) {
     : new HttpError(400, 'malformed_url', 'The URL has a percent-escape that is not valid.')
 }
 
-/** Answers what Node's HTTP parser refused. There is no request object, only the socket. */
-export function answerClientError({ code }: { code: string }, socket: Socket): void {
+/** Answers what Node's HTTP parser refused, and gives the status if it could. There is no request object, only the socket. */
+export function answerClientError({ code }: { code: string }, socket: Socket): number | undefined {
+  let status: number | undefined
   if (code !== 'ECONNRESET' && socket.writable) {
     const problem = problemFor(
       code === 'HPE_HEADER_OVERFLOW'
@@ -59,6 +60,7 @@ export function answerClientError({ code }: { code: string }, socket: Socket): v
           ? new HttpError(408, 'request_timeout', 'The request took too long to arrive.')
           : new HttpError(400, 'malformed_request', 'The request is not valid HTTP.'),
     )
+    status = problem.status
     const body = JSON.stringify(problem)
     socket.write(
       `HTTP/1.1 ${problem.status} ${problem.title}\r\nConnection: close\r\n` +
@@ -66,4 +68,5 @@ export function answerClientError({ code }: { code: string }, socket: Socket): v
     )
   }
   socket.destroy()
+  return status
 }

@@ -3,6 +3,7 @@ export type { Guard, GuardContext, LayerOptions, RouteInfo } from './layer.js'
 export type { OpenApiOptions } from './openapi.js'
 export type { Problem } from './problem.js'
 export type { Reply } from './reply.js'
+export type { ErrorHook } from './request-log.js'
 export {
   del,
   del as delete,

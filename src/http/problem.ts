@@ -3,6 +3,7 @@ import {
   ConstraintError,
   HttpError,
   NotFoundError,
+  OutOfScopeError,
   RetryableError,
   StaleVersionError,
   UnavailableError,
@@ -39,6 +40,7 @@ function problem(status: number, code: string, detail: string): Problem {
 export function problemFor(error: unknown): Problem {
   if (error instanceof HttpError) return problem(error.status, error.code, error.message)
   if (error instanceof NotFoundError) return problem(404, error.code, error.message)
+  if (error instanceof OutOfScopeError) return problem(403, error.code, error.message)
   if (error instanceof StaleVersionError) return problem(409, error.code, error.message)
   if (error instanceof ValidationError) return validationProblem(error)
   if (error instanceof ConstraintError) {

@@ -5,16 +5,21 @@ import type { CompiledRoute } from './compile-route.js'
 import { fromFastify } from './fastify-errors.js'
 import { readJsonBodies } from './json-body.js'
 import { type Reporter, sendProblem } from './send-problem.js'
-import { serveRoute } from './serve-route.js'
+import { serveRoute, type UnitsUnderWay } from './serve-route.js'
 
 const unreadBodyCodes = ['malformed_json', 'unsupported_media_type', 'body_too_large']
 
 /** The routes as a Fastify plugin. Its body parser and error handling reach no other routes. */
-export function routesPlugin(routes: readonly CompiledRoute[], engine: Engine, report: Reporter): FastifyPluginAsync {
+export function routesPlugin(
+  routes: readonly CompiledRoute[],
+  engine: Engine,
+  report: Reporter,
+  underWay: UnitsUnderWay,
+): FastifyPluginAsync {
   return async (scope) => {
     readJsonBodies(scope)
     for (const route of routes) {
-      const serve = serveRoute(route, engine, report)
+      const serve = serveRoute(route, engine, report, underWay)
       scope.route({
         method: route.method,
         url: route.path,

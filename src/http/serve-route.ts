@@ -2,9 +2,16 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Engine } from '../database/engine.js'
 import type { CompiledRoute } from './compile-route.js'
 import { Exchange, runSteps } from './exchange.js'
+import { lineOf } from './request-line.js'
 import { type Reporter, sendProblem } from './send-problem.js'
 
 type Unit = ReturnType<Engine['openUnit']>
+
+/** Holds each unit from its opening until its clean-ups are done, so that shutdown can wait for it. */
+export interface UnitsUnderWay {
+  add(unit: Unit): void
+  delete(unit: Unit): void
+}
 
 export const jsonType = 'application/json; charset=utf-8'
 
@@ -13,6 +20,7 @@ export function serveRoute(
   { steps, status, autocommit }: CompiledRoute,
   engine: Engine,
   report: Reporter,
+  underWay: UnitsUnderWay,
 ): (request: FastifyRequest, reply: FastifyReply, bodyError?: Error) => void {
   const unitOptions = { autocommit }
 
@@ -23,20 +31,23 @@ export function serveRoute(
     } catch (error) {
       return fail(unit, exchange, reply, error)
     }
-    if (!pending) return cleanUpAndSend(exchange, reply)
+    if (!pending) return cleanUpAndSend(unit, exchange, reply)
     pending.then(
-      () => cleanUpAndSend(exchange, reply),
+      () => cleanUpAndSend(unit, exchange, reply),
       (error) => fail(unit, exchange, reply, error),
     )
   }
 
-  function cleanUpAndSend(exchange: Exchange, reply: FastifyReply) {
+  function cleanUpAndSend(unit: Unit, exchange: Exchange, reply: FastifyReply) {
     const pending = exchange.close(exchange.reply.code >= 400, (error) => report(error, exchange.request))
-    if (pending) pending.then(() => send(exchange, reply))
-    else send(exchange, reply)
+    if (pending) pending.then(() => send(unit, exchange, reply))
+    else send(unit, exchange, reply)
   }
 
-  function send({ request, reply: { code, headers, payload } }: Exchange, reply: FastifyReply) {
+  function send(unit: Unit, { request, reply: { code, headers, payload } }: Exchange, reply: FastifyReply) {
+    underWay.delete(unit)
+    const line = lineOf(request)
+    if (line) line.serialized = payload
     try {
       reply.code(code)
       if (payload !== undefined) reply.header('content-type', jsonType)
@@ -57,6 +68,7 @@ export function serveRoute(
       reportHere(error)
     }
     await exchange.close(true, reportHere)
+    underWay.delete(unit)
   }
 
   function fail(unit: Unit, exchange: Exchange, reply: FastifyReply, error: unknown): void {
@@ -71,6 +83,9 @@ export function serveRoute(
   return (request, reply, bodyError) => {
     const exchange = new Exchange(request, status, bodyError)
     const unit = engine.openUnit(unitOptions)
+    underWay.add(unit)
+    const line = lineOf(request)
+    if (line) line.unit = unit
     let pending: PromiseLike<unknown> | undefined
     try {
       pending = unit.run(() => runSteps(steps, exchange))

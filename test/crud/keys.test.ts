@@ -1,6 +1,6 @@
 import { belongsTo, createApp, crud, DefaultBase, field, IdentityBase, SQLQuery, softDelete } from 'athanor'
 import { beforeEach, describe, expect, it } from 'vitest'
-import { capture, serve } from '../http/serve.js'
+import { serve } from '../http/serve.js'
 import { databases } from '../support/databases.js'
 
 class Country extends DefaultBase('Country', {
@@ -131,9 +131,8 @@ describe.each(databases)('crud on $name', ({ required, createUrl }) => {
   })
 
   it('tells only the log of a private field that nothing sets', async () => {
-    const log = capture('stderr')
     const { status, text } = await api.post('/vaults', { token: 'a' })
-    expect([status, text.includes('salt'), log().includes('Vault.salt')]).toEqual([500, false, true])
+    expect([status, text.includes('salt'), api.logged().includes('Vault.salt')]).toEqual([500, false, true])
   })
 })
 

@@ -24,7 +24,8 @@ async function answerTo(error: unknown) {
   const throwing = () => {
     throw error
   }
-  return (await serve({ routes: [get('/', throwing)] })).get('/')
+  const api = await serve({ routes: [get('/', throwing)] })
+  return { ...(await api.get('/')), logged: api.logged() }
 }
 
 describe('thrown errors', () => {
@@ -61,22 +62,19 @@ describe('thrown errors', () => {
     [500, new DatabaseError('database_error', 'secret')],
     [503, new UnavailableError('connection_failed', 'secret')],
     [503, new RetryableError('deadlock', 'secret')],
-  ])('answers %i to %s, whose cause goes only to stderr', async (status, error) => {
-    const log = capture('stderr')
+  ])('answers %i to %s, whose cause goes only to the log', async (status, error) => {
     const response = await answerTo(error)
     expect(response.status).toBe(status)
     expect(response.text).not.toContain('secret')
-    expect(JSON.parse(log())).toMatchObject({ level: 'error', method: 'GET', route: '/' })
-    expect(log()).toContain('secret')
+    expect(JSON.parse(response.logged)).toMatchObject({ level: 'error', request: { method: 'GET', path: '/' } })
+    expect(response.logged).toContain('secret')
   })
 
   it('answers 500 when undefined is thrown', async () => {
-    capture('stderr')
     expect((await answerTo(undefined)).body.code).toBe('internal_error')
   })
 
   it("answers 500 when an error's header holds a line break", async () => {
-    capture('stderr')
     const { status, headers } = await answerTo(new ForbiddenError('No.', { headers: { 'x-why': 'a\r\nb: c' } }))
     expect([status, headers['x-why']]).toEqual([500, undefined])
   })

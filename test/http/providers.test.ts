@@ -1,7 +1,7 @@
 import { ConflictError, controller, createApp, get, type Provider, paging, provide } from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
-import { capture, serve } from './serve.js'
+import { serve } from './serve.js'
 
 const constant = (text: string) => provide(() => text)
 const showing = (path: string, value: Provider) => get(path, { use: { value } }, ({ value }) => value)
@@ -155,13 +155,13 @@ describe('clean-up', () => {
   })
 
   it('reports a clean-up that fails, and changes nothing else', async () => {
-    const log = capture('stderr')
     const events: string[] = []
     const broken = provide({ use: { first: tracked(events, 'first') } }, ({ onClose }) =>
       onClose(() => Promise.reject(new Error('stuck'))),
     )
-    expect((await (await serve({ routes: [showing('/', broken)] })).get('/')).status).toBe(200)
-    expect([events, log()]).toEqual([['first false'], expect.stringContaining('stuck')])
+    const api = await serve({ routes: [showing('/', broken)] })
+    expect((await api.get('/')).status).toBe(200)
+    expect([events, api.logged()]).toEqual([['first false'], expect.stringContaining('stuck')])
   })
 
   it('runs for an app-wide value when the app closes', async () => {

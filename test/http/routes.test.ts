@@ -1,7 +1,7 @@
 import { controller, createApp, del, field, get, patch, post, put, delete as remove, UUIDBase } from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
-import { capture, serve } from './serve.js'
+import { serve } from './serve.js'
 
 const ok = () => ({ ok: true })
 
@@ -142,7 +142,6 @@ describe('responses', () => {
   })
 
   it('sends the headers that a handler sets, but not with an error', async () => {
-    capture('stderr')
     const api = await serve({
       routes: [
         post('/:outcome', ({ params, reply }) => {
@@ -156,10 +155,9 @@ describe('responses', () => {
   })
 
   it('answers 500 when a handler returns nothing for its response schema', async () => {
-    const log = capture('stderr')
     const api = await serve({ routes: [get('/', { response: z.object({}) }, () => undefined as never)] })
     expect((await api.get('/')).status).toBe(500)
-    expect(log()).toContain('missing_response')
+    expect(api.logged()).toContain('missing_response')
   })
 })
 

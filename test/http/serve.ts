@@ -28,12 +28,14 @@ export function clientOf(app: Pick<App, 'fastify'>) {
   }
 }
 
-/** Starts an app, by default on an in-memory database. It is closed when the test file ends. */
+/** Starts an app, by default on an in-memory database. It is closed when the test file ends. `logged` gives its errors. */
 export async function serve<const Models extends readonly AnyModel[] = readonly []>(options: AppOptions<Models>) {
-  const app = createApp({ database: 'sqlite::memory:', createAll: true, ...options })
+  const failures: string[] = []
+  const log = { level: 'error', destination: { write: (line: string) => failures.push(line) } } as const
+  const app = createApp({ database: 'sqlite::memory:', createAll: true, log, ...options })
   atEnd(() => app.close())
   await app.start()
-  return { app, db: app.db, ...clientOf(app) }
+  return { app, db: app.db, logged: () => failures.join(''), ...clientOf(app) }
 }
 
 /** Collects what the running test writes to a standard stream, in place of printing it. */

@@ -1,7 +1,7 @@
 import { ConflictError, type Database, field, get, IdentityBase, post, provide, type Routes } from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { databases, postgres, rawQuery, sqlite } from '../support/databases.js'
-import { capture, serve } from './serve.js'
+import { serve } from './serve.js'
 
 class Note extends IdentityBase('Note', { text: field.string({ max: 20 }).unique() }) {}
 
@@ -38,7 +38,6 @@ describe.each(databases)('a request on $name', ({ required, createUrl }) => {
   })
 
   it('rolls back when the response cannot be serialized', async () => {
-    capture('stderr')
     const cycle: unknown[] = []
     cycle.push(cycle)
     const api = await start([post('/', ({ db }) => write(db).then(() => cycle))])
@@ -46,13 +45,11 @@ describe.each(databases)('a request on $name', ({ required, createUrl }) => {
   })
 
   it('rolls back when the handler sets a header that cannot be sent', async () => {
-    capture('stderr')
     const api = await start([post('/', ({ db, reply }) => write(db).then(() => reply.header('x-a', 'a\nb')))])
     expect([(await api.post('/')).status, await api.stored()]).toEqual([500, []])
   })
 
   it('tells the truth when the handler swallows a database error', async () => {
-    capture('stderr')
     const api = await start([post('/', ({ db }) => write(db).then(() => write(db).catch(() => 'swallowed')))])
     expect([
       [201, ['a']],
