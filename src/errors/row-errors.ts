@@ -20,3 +20,10 @@ export class StaleVersionError extends AthanorError {
     super('stale_version', message)
   }
 }
+
+/** A write would have left a row where its writer's scopes do not reach. Nothing was written. */
+export class OutOfScopeError extends AthanorError {
+  constructor(message: string) {
+    super('out_of_scope', message)
+  }
+}

@@ -29,14 +29,19 @@ export interface ModelOptions<
   readonly discriminator?: Discriminator
 }
 
-type AsDiscriminator<F> =
+type AsDiscriminator<F, Strategy> =
   F extends Field<infer Value, infer Input, infer Traits, infer Sent>
-    ? Field<Value, Input, Traits | 'optional' | 'role:discriminator', Sent>
+    ? Field<Value, Input, Traits | 'optional' | 'role:discriminator' | `inheritance:${Strategy & string}`, Sent>
     : never
 
 type WithDiscriminator<S, Strategy, Name extends string> = [Strategy] extends [never]
   ? S
-  : Merge<S, { [K in Name]: AsDiscriminator<K extends keyof S ? S[K] : Field<string, string, 'text' | 'kind:string'>> }>
+  : Merge<
+      S,
+      {
+        [K in Name]: AsDiscriminator<K extends keyof S ? S[K] : Field<string, string, 'text' | 'kind:string'>, Strategy>
+      }
+    >
 
 type WithMixins<S, Mixins> = Mixins extends readonly [Mixin<infer First>, ...infer Rest]
   ? WithMixins<Merge<S, First>, Rest>
@@ -91,7 +96,7 @@ export function inherit<
   name: Name,
   shape: S,
   options: ChildOptions<NoInfer<(keyof S | keyof ShapeOf<Parent>) & string>, Table> = {},
-): ModelClass<Name, ShapeOf<Parent> & S, Table, InstanceType<Parent>> {
+): ModelClass<Name, ShapeOf<Parent> & S, Table, InstanceType<Parent>> & { readonly '~parent': Parent } {
   return defineModel({ name, shape, options, mixins: [], parent }) as never
 }
 

@@ -9,6 +9,7 @@ import { Catalog } from '../model/catalog.js'
 import type { AnyModel } from '../model/shape.js'
 import type { SchemaOptions } from '../model/table-plan.js'
 import { type Internals, internalsKey } from './internals.js'
+import { queryGuard } from './query-guard.js'
 import { Repository } from './repository.js'
 import { type RepositoryClass, readDefaults } from './repository-class.js'
 import { Store } from './store.js'
@@ -76,8 +77,8 @@ export class Database<out Models extends AnyModel = AnyModel, InMode extends Mod
   constructor(source: ConnectOptions | Store, mode: Mode = 'async') {
     this.#store = source instanceof Store ? source : createStore(source)
     this.#mode = mode
-    const { engine, catalog } = this.#store
-    this[internalsKey] = { engine, catalog, open: () => engine.open() }
+    const { engine, catalog, scopes } = this.#store
+    this[internalsKey] = { engine, catalog, scopes, open: () => engine.open() }
   }
 
   /** The repository of a model, with defaults for all of its calls where given. */
@@ -108,6 +109,11 @@ export class Database<out Models extends AnyModel = AnyModel, InMode extends Mod
     return (this.#mode === 'sync' ? engine.transactionSync(work, options) : engine.transaction(work, options)) as never
   }
 
+  /** Calls `work` with the request's row scopes lifted, for it and all that it starts. */
+  unscoped<T>(work: () => T): T {
+    return this.#store.scopes.run(undefined, work)
+  }
+
   /** Calls `listener` once the caller's transaction or request has committed, and never if it rolls back. */
   afterCommit(listener: () => unknown): void {
     this.#store.engine.afterCommit(listener)
@@ -120,7 +126,9 @@ export class Database<out Models extends AnyModel = AnyModel, InMode extends Mod
 
   /** Like `query`, on one of the databases in `binds`. */
   queryOn(bind: string): Query<Models> {
-    const query = this.#queries.get(bind) ?? createQuery(this.#store.engine, this.#store.catalog, bind)
+    const query =
+      this.#queries.get(bind) ??
+      createQuery(this.#store.engine, this.#store.catalog, bind, [queryGuard(this.#store, bind)])
     this.#queries.set(bind, query)
     return query as Query<Models>
   }

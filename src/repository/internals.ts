@@ -1,10 +1,14 @@
+import type { ContextSlot } from '../context.js'
 import type { Engine } from '../database/engine.js'
 import type { Catalog } from '../model/catalog.js'
+import type { RowScopes } from './row-scopes.js'
 
 /** What the layers above need of a database, and users do not. */
 export interface Internals {
   readonly engine: Engine
   readonly catalog: Catalog
+  /** Code that runs with a value in this slot reaches only the rows that it allows. */
+  readonly scopes: ContextSlot<RowScopes>
   open(): Promise<void>
 }
 

@@ -122,11 +122,14 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   ): InMode extends 'sync' ? Generator<RowWith<M, Default, L>, void> : AsyncGenerator<RowWith<M, Default, L>, void> {
     const { mode, store } = this.#context
     const batches = this.#calls.batches(options)
+    // The rows may be read from anywhere, such as a socket's callback, and must stay in the scopes of this call.
+    const scopes = store.scopes.get()
+    const scoped = <T>(read: () => T): T => store.scopes.run(scopes, read)
     function* rowsSync(): Generator<unknown> {
-      while (!batches.done) yield* store.engine.runSync(batches.next())
+      while (!batches.done) yield* scoped(() => store.engine.runSync(batches.next()))
     }
     async function* rows(): AsyncGenerator<unknown> {
-      while (!batches.done) for (const row of await store.engine.run(batches.next())) yield row
+      while (!batches.done) for (const row of await scoped(() => store.engine.run(batches.next()))) yield row
     }
     return (mode === 'sync' ? rowsSync() : rows()) as never
   }

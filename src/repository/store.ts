@@ -1,4 +1,5 @@
 import type { Kysely } from 'kysely'
+import { ContextSlot } from '../context.js'
 import type { Codec, Dialect } from '../database/dialects/dialect.js'
 import { dialectFor } from '../database/dialects/dialect-for.js'
 import type { Engine } from '../database/engine.js'
@@ -7,6 +8,8 @@ import { StatementCache } from '../database/statement-cache.js'
 import type { Catalog } from '../model/catalog.js'
 import type { FieldInfo } from '../model/field-info.js'
 import type { ModelInfo } from '../model/model-info.js'
+import { type Reference, referencesOf } from '../model/references.js'
+import type { RowScopes } from './row-scopes.js'
 import { buildSource, type Source } from './sql/source.js'
 
 /** Gives what `make` gave for the same key before. */
@@ -59,6 +62,15 @@ export class Store {
   readonly catalog: Catalog
   /** The database of a name. The engine must be open. */
   readonly bind: (name: string) => Bind = memoize((name) => new Bind(name, this))
+  /** The row scopes that the caller is under, if any. */
+  readonly scopes: ContextSlot<RowScopes> = new ContextSlot()
+  /** The foreign keys that a model or any of its descendants holds, each once. */
+  readonly referencesFrom: (model: ModelInfo) => readonly Reference[] = memoize((model) => {
+    const fields = new Set(this.catalog.family(model).flatMap((member) => member.fields))
+    const all = this.catalog.models.flatMap(({ relations }) => [...relations.values()].flatMap(referencesOf))
+    const own = all.filter(({ field }) => fields.has(field))
+    return own.filter((one) => one === own.find(({ field, target }) => field === one.field && target === one.target))
+  })
 
   constructor(engine: Engine, catalog: Catalog) {
     this.engine = engine

@@ -26,6 +26,8 @@ export interface View {
   /** The repository's own select, read in place of the table. */
   readonly statement?: ((db: Kysely<never>) => OperationNodeSource) | undefined
   readonly withDeleted?: boolean | undefined
+  /** True to see past the caller's row scopes. */
+  readonly unscoped?: boolean | undefined
   readonly hooks?: Hooks | undefined
 }
 

@@ -122,14 +122,15 @@ describe.each(databases)('crud writes on $name', ({ required, createUrl, kind })
   })
 
   // MySQL has no UPDATE … RETURNING, so a write there is two statements.
-  it.skipIf(kind === 'mysql')('runs each route as one statement, outside any transaction', async () => {
-    shop.statements.length = 0
-    const url = `/books/${(await addBook({})).id}`
-    await shop.get('/books')
-    await shop.get(url)
-    await shop.put(url, { title: 'U', authorId })
-    await shop.patch(url, { title: 'V' })
-    await shop.delete(url)
-    expect(shop.statements.map(({ inTransaction }) => inTransaction)).toEqual(Array(6).fill(false))
-  })
+  if (kind !== 'mysql')
+    it('runs each route as one statement, outside any transaction', async () => {
+      shop.statements.length = 0
+      const url = `/books/${(await addBook({})).id}`
+      await shop.get('/books')
+      await shop.get(url)
+      await shop.put(url, { title: 'U', authorId })
+      await shop.patch(url, { title: 'V' })
+      await shop.delete(url)
+      expect(shop.statements.map(({ inTransaction }) => inTransaction)).toEqual(Array(6).fill(false))
+    })
 })

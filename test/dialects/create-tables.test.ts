@@ -66,12 +66,13 @@ describe.each(databases)('createTables on $name', ({ required, createUrl, kind }
     await expect(run(sql`delete from node where id = 1`)).rejects.toMatchObject({ code: 'foreign_key' })
   })
 
-  it.skipIf(kind === 'mysql')('lets a row go along with those that refer to it', async () => {
-    const { create, run } = await open()
-    await create(Node)
-    await run(sql`insert into node values (1, null), (2, 1)`)
-    expect((await run(sql`delete from node`)).affected).toBe(2)
-  })
+  if (kind !== 'mysql')
+    it('lets a row go along with those that refer to it', async () => {
+      const { create, run } = await open()
+      await create(Node)
+      await run(sql`insert into node values (1, null), (2, 1)`)
+      expect((await run(sql`delete from node`)).affected).toBe(2)
+    })
 
   it('leaves alone a table that exists, and one that is not managed', async () => {
     const { create, run } = await open()

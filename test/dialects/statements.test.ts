@@ -165,23 +165,24 @@ describe.each(databases)('statements on $name', (database) => {
     })
   })
 
-  it.skipIf(kind === 'sqlite')('skips or fails on a locked row, as it is told', async () => {
-    const { engine, dialect, run, tableOf } = await open()
-    const { table } = await tableOf(field.int(), [1, 2])
-    const select = async (lock: Lock, where = sql`true`) =>
-      (await run(sql`select v from ${table} where ${where} ${dialect.lock(lock)}`, 'lock')).rows.flat().map(Number)
-    const [held, done] = [gate(), gate()]
-    const holder = engine.transaction(async () => {
-      await select({ mode: 'update', onLocked: 'wait' }, sql`id = 0`)
-      held.open()
-      await done.opened
+  if (kind !== 'sqlite')
+    it('skips or fails on a locked row, as it is told', async () => {
+      const { engine, dialect, run, tableOf } = await open()
+      const { table } = await tableOf(field.int(), [1, 2])
+      const select = async (lock: Lock, where = sql`true`) =>
+        (await run(sql`select v from ${table} where ${where} ${dialect.lock(lock)}`, 'lock')).rows.flat().map(Number)
+      const [held, done] = [gate(), gate()]
+      const holder = engine.transaction(async () => {
+        await select({ mode: 'update', onLocked: 'wait' }, sql`id = 0`)
+        held.open()
+        await done.opened
+      })
+      await held.opened
+      for (const mode of ['update', 'share'] as const) {
+        expect(await select({ mode, onLocked: 'skip' })).toEqual([2])
+        await expect(select({ mode, onLocked: 'fail' })).rejects.toMatchObject({ code: 'lock_timeout' })
+      }
+      done.open()
+      await holder
     })
-    await held.opened
-    for (const mode of ['update', 'share'] as const) {
-      expect(await select({ mode, onLocked: 'skip' })).toEqual([2])
-      await expect(select({ mode, onLocked: 'fail' })).rejects.toMatchObject({ code: 'lock_timeout' })
-    }
-    done.open()
-    await holder
-  })
 })

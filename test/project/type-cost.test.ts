@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { cpSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, expect, it } from 'vitest'
 import { scratchProject, tsc } from './tsc.js'
@@ -33,6 +33,7 @@ export const routes${n} = controller('/m${n}', [
 ])`,
   )
   return `
+import * as athanor from 'athanor'
 import { belongsTo, controller, createApp, crud, dto, field, get, hasMany, manyToMany, post, provide, UUIDAuditBase } from 'athanor'
 import { z } from 'zod'
 const params = z.object({ id: z.uuid() })
@@ -42,6 +43,18 @@ export const app = createApp({
   models: [${numbers.map((n) => `M${n}`)}],
   routes: [${numbers.map((n) => `routes${n}, crud(M${n})`)}],
 })
+export const Base = athanor.IdentityAuditBase.with(athanor.versioned, athanor.softDelete, athanor.slugged('name'))
+export const shared = athanor.mixin({ data: field.json(), secret: field.password(), sealed: field.encrypted({ keys: [] }) })
+export class Parent extends Base.with(shared)('Parent', { name: field.string() }, { inheritance: 'joined' }) {}
+export class Child extends athanor.inherit(Parent, 'Child', { kind: field.enum(['a']) }) {}
+export class Report extends athanor.SQLQuery('Report', { name: field.string() }) {}
+export class Parents extends athanor.Service.of(Parent) {
+  first() { return this.page({ limit: 1 }) }
+  totals() { return this.aggregate({ groupBy: ['name'], max: ['id'] }) }
+  some() { return this.select(['name']) }
+}
+export const loaded = () => app.db.repository(M0).listAndCount({ load: { parent: { load: { peers: true } } } })
+export const plain = () => new Child({ name: '', kind: 'a', data: 1, secret: 's', sealed: '' }).toDict()
 export const names = () => app.db.query.selectFrom('m3').select(['name', 'seen_at']).execute()
 `
 }
@@ -63,7 +76,6 @@ beforeAll(async () => {
 }, 240_000)
 
 async function check(size: number) {
-  const { cpSync } = await import('node:fs')
   const folder = scratchProject(
     { 'app.ts': appOf(size), 'package.json': '{ "type": "module" }' },
     { paths: {}, noEmit: false, declaration: true, emitDeclarationOnly: true, outDir: 'out', rootDir: '.' },

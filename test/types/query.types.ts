@@ -1,4 +1,14 @@
-import { type AnyModel, belongsTo, field, type Password, slugged, type Tables, UUIDAuditBase, UUIDBase } from 'athanor'
+import {
+  type AnyModel,
+  belongsTo,
+  field,
+  inherit,
+  type Password,
+  slugged,
+  type Tables,
+  UUIDAuditBase,
+  UUIDBase,
+} from 'athanor'
 import type { Insertable, Kysely, Selectable } from 'kysely'
 import { expectTypeOf } from 'vitest'
 import { z } from 'zod'
@@ -60,3 +70,24 @@ declare const loose: Kysely<Tables<AnyModel>>
 const [row] = await loose.selectFrom('anything').select('name').where('age', '>', 1).execute()
 expectTypeOf(row?.name).toBeUnknown()
 loose.insertInto('anything').values({ name: 'a' })
+
+class Pet extends UUIDBase('Pet', { name: field.string() }, { inheritance: 'single' }) {}
+class Dog extends inherit(Pet, 'Dog', { barks: field.boolean() }) {}
+class Pug extends inherit(Dog, 'Pug', { snores: field.boolean() }) {}
+expectTypeOf<keyof Tables<typeof Pug>>().toEqualTypeOf<'pet'>()
+expectTypeOf<Selectable<Tables<typeof Pug>['pet']>>().toEqualTypeOf<{
+  id: string
+  name: string
+  type: string
+  barks: boolean | null
+  snores: boolean | null
+}>()
+
+class Employee extends UUIDBase('Employee', { name: field.string() }, { inheritance: 'joined' }) {}
+class Manager extends inherit(Employee, 'Manager', { budget: field.int() }) {}
+expectTypeOf<keyof Tables<typeof Manager>['employee']>().toEqualTypeOf<'id' | 'name' | 'type'>()
+expectTypeOf<keyof Tables<typeof Manager>['manager']>().toEqualTypeOf<'id' | 'budget'>()
+
+class Vehicle extends UUIDBase('Vehicle', { name: field.string() }, { inheritance: 'concrete' }) {}
+class Car extends inherit(Vehicle, 'Car', { seats: field.int() }) {}
+expectTypeOf<keyof Tables<typeof Car>['car']>().toEqualTypeOf<'id' | 'name' | 'seats'>()

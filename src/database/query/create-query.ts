@@ -1,4 +1,11 @@
-import { type DatabaseConnection, type DialectAdapter, type Driver, Kysely, type QueryCompiler } from 'kysely'
+import {
+  type DatabaseConnection,
+  type DialectAdapter,
+  type Driver,
+  Kysely,
+  type KyselyPlugin,
+  type QueryCompiler,
+} from 'kysely'
 import { TransactionError } from '../../errors/database-errors.js'
 import { QueryError } from '../../errors/usage-errors.js'
 import type { Catalog } from '../../model/catalog.js'
@@ -45,6 +52,7 @@ function kyselyOver<DB>(
   server: () => ServerInfo,
   compiler: QueryCompiler,
   connect: () => DatabaseConnection,
+  plugins: KyselyPlugin[] = [],
 ): Kysely<DB> {
   const driver: Driver = {
     init: async () => {},
@@ -56,6 +64,7 @@ function kyselyOver<DB>(
     destroy: async () => refusal('db.query has no connections of its own to destroy. Use db.close().')(),
   }
   return new SharedKysely({
+    plugins,
     dialect: {
       createDriver: () => driver,
       createQueryCompiler: () => compiler,
@@ -70,6 +79,7 @@ export function createQuery<M extends AnyModel = AnyModel>(
   engine: Engine,
   catalog: Catalog,
   bind: string,
+  plugins?: KyselyPlugin[],
 ): Kysely<Tables<M>> {
   let connection: EngineConnection | undefined
   const connect = () => {
@@ -77,7 +87,7 @@ export function createQuery<M extends AnyModel = AnyModel>(
     return connection
   }
   const compiler: QueryCompiler = { compileQuery: (query, queryId) => connect().compileQuery(query, queryId) }
-  return kyselyOver(() => engine.server(bind), compiler, connect)
+  return kyselyOver(() => engine.server(bind), compiler, connect, plugins)
 }
 
 /** A Kysely that builds queries for `Dialect.fragment`, and runs none. */

@@ -5,6 +5,7 @@ import type { Plan } from '../../database/statement-cache.js'
 import { QueryError } from '../../errors/usage-errors.js'
 import type { FieldInfo } from '../../model/field-info.js'
 import type { ModelInfo } from '../../model/model-info.js'
+import type { RowScopes } from '../row-scopes.js'
 import type { Bind, Store } from '../store.js'
 
 /** SQL that is built only if its statement is not in the cache. */
@@ -44,6 +45,8 @@ export class Draft {
   readonly values: unknown[] = []
   /** False for a shape that is unlikely to come again. */
   reusable = true
+  /** The row scopes that the tables being added are under. */
+  scopes: RowScopes | undefined
   #shape: string
   #aliases = 0
 
@@ -51,6 +54,7 @@ export class Draft {
     this.store = store
     this.bind = store.bind(model.bind)
     this.dialect = this.bind.dialect
+    this.scopes = store.scopes.get()
     this.#shape = `${purpose} ${model.name}`
   }
 
@@ -62,6 +66,15 @@ export class Draft {
   /** Adds to the shape. */
   note(token: string | number): void {
     this.#shape += `\0${token}`
+  }
+
+  /** Calls `compile` with the row scopes lifted. */
+  withoutScopes<T>(compile: () => T): T {
+    const { scopes } = this
+    this.scopes = undefined
+    const result = compile()
+    this.scopes = scopes
+    return result
   }
 
   /** A name for one more table. */

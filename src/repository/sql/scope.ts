@@ -5,6 +5,7 @@ import type { ModelInfo } from '../../model/model-info.js'
 import type { View } from '../view.js'
 import { allOf, type Condition } from './condition.js'
 import type { Draft, Lazy } from './draft.js'
+import { compileRowScopes } from './scoped-rows.js'
 import type { Source } from './source.js'
 import { compileWhere } from './where.js'
 
@@ -71,7 +72,7 @@ export class Scope {
     return where === undefined ? undefined : compileWhere(this, where)
   }
 
-  /** The rows that the view shows: of the right class, not soft-deleted, and within the repository's own condition. */
+  /** The rows that the view shows: of the right class, not soft-deleted, in scope, and in the repository's condition. */
   visible(): Condition {
     const { discriminator, deletedAt } = this.model.roles
     const { identities } = this.source
@@ -84,6 +85,7 @@ export class Scope {
         (() => sql`${this.column(discriminator)} in (${sql.join(identities.map(literal))})`),
       hidesDeleted ? () => sql`${this.column(deletedAt)} is null` : undefined,
       this.filter(this.#view.where),
+      this.#view.unscoped ? undefined : compileRowScopes(this),
     ])
   }
 }

@@ -1,5 +1,6 @@
 import { atomically, type Operation } from '../../database/operation.js'
 import { ValidationError, type ValidationIssue } from '../../errors/validation-error.js'
+import type { FieldInfo } from '../../model/field-info.js'
 import { type FieldValues, pathTo, readNewValues } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import { BaseRow } from '../../model/row.js'
@@ -9,12 +10,15 @@ import type { View } from '../view.js'
 import { insertRows, isOneInsert } from './insert.js'
 import { createParents, hasNestedWrites, writeChildren } from './nested.js'
 import { checkWritable, prepareValues } from './prepare.js'
+import { checkInScope, checkReferences, needsScopeChecks, withScopeValues } from './scope-checks.js'
 import { insertWithSlug } from './slug.js'
 
 /** Some input, and where it lies in what the caller gave. */
 export interface Entry {
   readonly input: unknown
   readonly path: string
+  /** The foreign keys that a nested write filled in, from rows that it has already checked. */
+  readonly supplied?: readonly FieldInfo[] | undefined
 }
 
 /** A new row that is checked and ready to insert. */
@@ -95,17 +99,21 @@ function* createWhole(view: View, given: readonly Entry[], skipping: boolean): O
   const { store } = view
   const hooks = view.hooks?.create
   const entries: (Entry & { model: ModelInfo })[] = []
-  for (const { input: original, path } of given) {
+  for (const entry of given) {
+    const { input: original, path, supplied } = withScopeValues(view, entry)
     const input = hooks ? yield* hooks.before(isPlainObject(original) ? { ...original } : original) : original
     const model = classFor(view, { input, path })
-    entries.push({ model, path, input: yield* createParents(store, model, { input, path }) })
+    entries.push({ model, path, supplied, input: yield* createParents(store, model, { input, path }) })
   }
+  yield* checkReferences(store, view.model, entries)
   const rows = yield* createPlain(view, entries, skipping, true)
   yield* writeChildren(
     store,
     entries.map((entry, at) => ({ ...entry, row: rows[at] ?? {} })),
     true,
   )
+  // Last, since a row may be in scope by way of its children.
+  yield* checkInScope(store, rows)
   if (hooks) for (const row of rows) yield* hooks.after(row)
   return rows
 }
@@ -114,7 +122,10 @@ function* createWhole(view: View, given: readonly Entry[], skipping: boolean): O
 export function createRows(view: View, entries: readonly Entry[], skipping = false): Operation<FieldValues[]> {
   checkWritable(view.model)
   const isPlain =
-    !view.hooks?.create && !skipping && !entries.some((entry) => hasNestedWrites(classFor(view, entry), entry.input))
+    !view.hooks?.create &&
+    !skipping &&
+    !needsScopeChecks(view.store, view.model) &&
+    !entries.some((entry) => hasNestedWrites(classFor(view, entry), entry.input))
   return isPlain
     ? createPlain(view, entries, false, false)
     : atomically(view.model.bind, createWhole(view, entries, skipping))

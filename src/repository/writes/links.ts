@@ -1,14 +1,17 @@
 import { atomically, type Operation } from '../../database/operation.js'
 import { DuplicateKeyError, ForeignKeyError } from '../../errors/database-errors.js'
 import { ValidationError } from '../../errors/validation-error.js'
+import type { FieldInfo } from '../../model/field-info.js'
 import type { FieldValues } from '../../model/field-values.js'
+import type { ModelInfo } from '../../model/model-info.js'
 import type { Link, RelationInfo } from '../../model/relation-info.js'
-import { fingerprint, matchingKeys, primitiveOf, readKey } from '../keys.js'
+import { fingerprint, matchingKeys, notFound, primitiveOf, readKey } from '../keys.js'
 import { anyRow, countRows, selectRows } from '../reads/select.js'
 import type { Store } from '../store.js'
 import { createRows } from './create.js'
 import type { Commands } from './nested.js'
 import { removeMatching } from './remove.js'
+import { isScoped } from './scope-checks.js'
 import { updateMatching } from './update.js'
 
 /** Adds a link row for each pair of an owner and a target. */
@@ -17,7 +20,11 @@ export function* addLinks(
   { model, near, far }: Link,
   pairs: readonly (readonly unknown[])[],
 ): Operation<void> {
-  const entries = pairs.map(([owner, target]) => ({ input: { [near.name]: owner, [far.name]: target }, path: '' }))
+  const entries = pairs.map(([owner, target]) => ({
+    input: { [near.name]: owner, [far.name]: target },
+    path: '',
+    supplied: [near, far],
+  }))
   yield* createRows({ store, model }, entries)
 }
 
@@ -40,6 +47,24 @@ function readKeys({ target }: RelationInfo, given: readonly unknown[], path: str
   }
 }
 
+/** Narrows a filter on links to those whose target the caller can see. */
+function* withinScope(
+  store: Store,
+  target: ModelInfo,
+  key: FieldInfo,
+  { model, far }: Link,
+  where: FieldValues,
+): Operation<unknown> {
+  if (!isScoped(store, target)) return where
+  const links = yield* selectRows({ store, model, withDeleted: true }, { where, fields: [far], access: 'lock' })
+  const linked = { [key.name]: { in: links.map((row) => row[far.name]) } }
+  const seen = yield* selectRows(
+    { store, model: target, withDeleted: true },
+    { where: linked, fields: [key], access: 'lock' },
+  )
+  return { and: [where, { [far.name]: { in: seen.map((row) => row[key.name]) } }] }
+}
+
 function* unlink(
   store: Store,
   { target, far, link }: RelationInfo,
@@ -53,7 +78,7 @@ function* unlink(
       [link.near.name]: { eq: owner },
       [link.far.name]: { [keep ? 'notIn' : 'in']: keys.map((key) => key[far.name]) },
     }
-    yield* removeMatching({ store, model: link.model }, ends, true)
+    yield* removeMatching({ store, model: link.model }, yield* withinScope(store, target, far, link, ends), true)
     return
   }
   // A soft-deleted row that kept its link would bring it back when restored.
@@ -76,6 +101,7 @@ function* link(store: Store, relation: RelationInfo, owner: unknown, keys: Field
   const view = { store, model: target }
   const listed = { or: matchingKeys(target, keys) }
   if ((yield* countRows(view, listed)) < keys.length) {
+    if (isScoped(store, target)) throw notFound(target)
     throw new ForeignKeyError(`A ${target.name} to link to ${relation.name} does not exist.`, {
       fields: [relation.name],
     })

@@ -12,6 +12,7 @@ import type { View } from '../view.js'
 import { classFor, createRows, type Entry } from './create.js'
 import { Skipped } from './insert.js'
 import { checkWritable } from './prepare.js'
+import { withScopeValues } from './scope-checks.js'
 
 /** Each set of a model's fields that no two rows may share, the key first. */
 export function uniqueSets({ store, model }: View): (readonly FieldInfo[])[] {
@@ -83,8 +84,9 @@ export function* findOrAdd(
 export function getOrCreateRow(
   view: View,
   on: readonly FieldInfo[],
-  entry: Entry,
+  given: Entry,
 ): Operation<{ row: FieldValues; created: boolean }> {
+  const entry = withScopeValues(view, given)
   const match = readMatch(classFor(view, entry), on, entry)
   if (!match) {
     const names = on.map(({ name }) => name).join(', ')

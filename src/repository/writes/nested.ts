@@ -115,7 +115,11 @@ function* createChildren(
       children.map(({ owner }, at) => [owner, rows[at]?.[far.name]]),
     )
   }
-  const owned = children.map(({ input, path, owner }) => ({ path, input: copyInput(input, { [far.name]: owner }) }))
+  const owned = children.map(({ input, path, owner }) => ({
+    path,
+    supplied: [far],
+    input: copyInput(input, { [far.name]: owner }),
+  }))
   yield* createRows(view, owned)
 }
 

@@ -25,7 +25,7 @@ export function inOrderOf(
 export function* readBack(store: Store, model: ModelInfo, keys: readonly FieldValues[]): Operation<FieldValues[]> {
   const batches: FieldValues[][] = []
   for (const where of matchingKeys(model, keys)) {
-    batches.push(yield* selectRows({ store, model, withDeleted: true }, { where, access: 'lock' }))
+    batches.push(yield* selectRows({ store, model, withDeleted: true, unscoped: true }, { where, access: 'lock' }))
   }
   // A concrete child, in its own table, may have the same key.
   const own = (row: FieldValues): boolean => model.inheritance !== 'concrete' || row.constructor === model.class

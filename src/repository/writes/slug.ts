@@ -36,7 +36,7 @@ export function* insertWithSlug(
   const holder = parts.find(({ fields }) => fields.includes(slug))?.model ?? model
   const suffixed = (): string => `${stem}${stem && '-'}${randomSuffix()}`
   const isTaken = (candidate: string): Operation<boolean> =>
-    anyRow({ store, model: holder, withDeleted: true }, { [slug.name]: candidate })
+    anyRow({ store, model: holder, withDeleted: true, unscoped: true }, { [slug.name]: candidate })
   const insert = (candidate: string, skips: boolean): Operation<FieldValues[]> =>
     insertRows(store, model, [{ ...values, [slug.name]: candidate }], skips)
 

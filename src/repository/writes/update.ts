@@ -15,6 +15,7 @@ import type { Entry } from './create.js'
 import { copyInput, createParents, hasNestedWrites, writeChildren } from './nested.js'
 import { checkWritable, prepareValues } from './prepare.js'
 import { readBack } from './read-back.js'
+import { checkInScope, checkReferences, needsScopeChecks } from './scope-checks.js'
 
 /** The row that a write is for: its key, and any other values that it must have. */
 export interface Target {
@@ -103,15 +104,17 @@ function* updateWhole(
 ): Operation<FieldValues> {
   const { store } = view
   const hooks = view.hooks?.update
-  const needsRow = hooks || isForChild(view, given)
+  const needsRow = hooks || isForChild(view, given) || needsScopeChecks(store, view.model, given)
   const previous = needsRow ? yield* lockTarget(view, { key, path, expected: demanded }) : undefined
   const own = previous ? narrowedTo(view, previous) : view
   const { model } = own
   // A hook may change them in place, and the rows of a bulk update share them.
   const changes = hooks && previous ? yield* hooks.before(copyInput(given), previous) : given
   const input = yield* createParents(store, model, { input: changes, path }, false)
+  yield* checkReferences(store, model, [{ input, path }], previous ?? {})
   const row = yield* updatePlain(own, key, { input, path }, demanded)
   yield* writeChildren(store, [{ model, input, path, row }], false)
+  yield* checkInScope(store, [row])
   if (hooks && previous) yield* hooks.after(row, previous)
   return row
 }
@@ -125,7 +128,11 @@ export function updateRow(
 ): Operation<FieldValues> {
   const { model, hooks } = view
   checkWritable(model)
-  const isPlain = !hooks?.update && !hasNestedWrites(model, entry.input) && !isForChild(view, entry.input)
+  const isPlain =
+    !hooks?.update &&
+    !hasNestedWrites(model, entry.input) &&
+    !isForChild(view, entry.input) &&
+    !needsScopeChecks(view.store, model, entry.input)
   return isPlain
     ? updatePlain(view, key, entry, demanded)
     : atomically(model.bind, updateWhole(view, key, entry, demanded))
@@ -205,5 +212,11 @@ export function* updateMatching(view: View, where: unknown, input: unknown): Ope
     })
   }
   yield* prepareValues(model, [values])
-  return yield* changeAll(view, where, stamped(model, values))
+  const { store } = view
+  if (!needsScopeChecks(store, model, values)) return yield* changeAll(view, where, stamped(model, values))
+  yield* checkReferences(store, model, [{ input, path: '' }], {})
+  return yield* withLocked(view, where, function* (rows) {
+    yield* changeLocked(store, rows, stamped(model, values))
+    yield* checkInScope(store, rows)
+  })
 }

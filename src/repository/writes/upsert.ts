@@ -18,6 +18,7 @@ import { findOrAdd, readMatch, uniqueSets } from './match.js'
 import { hasNestedWrites } from './nested.js'
 import { prepareValues } from './prepare.js'
 import { inOrderOf } from './read-back.js'
+import { needsScopeChecks, withScopeValues } from './scope-checks.js'
 import { inLockOrder, narrowedTo, updateRow } from './update.js'
 
 interface Matched extends Entry {
@@ -122,6 +123,7 @@ function isPlain({ store, model, where, statement, hooks }: View, entries: reado
     model.inheritance || model.roles.slug || where !== undefined || statement || hooks?.create || hooks?.update
   return (
     !special &&
+    !needsScopeChecks(store, model) &&
     store.bind(model.bind).dialect.supportsReturning &&
     !entries.some(({ input }) => hasNestedWrites(model, input))
   )
@@ -158,7 +160,8 @@ function* upsertAll(
 
 /** Updates the rows that match on `on` and adds the rest, whole or not at all. Gives them in the order of the input. */
 export function* upsertRows(view: View, on: readonly FieldInfo[], given: readonly Entry[]): Operation<FieldValues[]> {
-  const entries = given.map((entry): Entry | Matched => {
+  const entries = given.map((each): Entry | Matched => {
+    const entry = withScopeValues(view, each)
     const match = readMatch(classFor(view, entry), on, entry)
     return match ? { ...entry, match, fingerprint: fingerprint(on, match) } : entry
   })

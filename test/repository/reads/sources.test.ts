@@ -144,14 +144,15 @@ describe.each(executors)('a table that exists already on $name', ({ required, op
     })
   })
 
-  it.skipIf(kind === 'sqlite').each([
-    ['asc', [2, 3, 1]],
-    ['desc', [1, 3, 2]],
-  ] as const)('gives rows within one millisecond once each, sorted %s', async (at, expected) => {
-    const seen = []
-    for await (const event of (await opened()).stream({ orderBy: { at }, batchSize: 1, limit: 9 })) seen.push(event)
-    expect(ids(seen)).toEqual(expected)
-  })
+  if (kind !== 'sqlite')
+    it.each([
+      ['asc', [2, 3, 1]],
+      ['desc', [1, 3, 2]],
+    ] as const)('gives rows within one millisecond once each, sorted %s', async (at, expected) => {
+      const seen = []
+      for await (const event of (await opened()).stream({ orderBy: { at }, batchSize: 1, limit: 9 })) seen.push(event)
+      expect(ids(seen)).toEqual(expected)
+    })
 })
 
 describe.each([postgres, mysql])('replicas on $name', (database) => {

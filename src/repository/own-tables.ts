@@ -1,0 +1,56 @@
+import { ConfigError } from '../errors/usage-errors.js'
+import { DefaultBase } from '../model/bases.js'
+import { Catalog } from '../model/catalog.js'
+import { field } from '../model/fields.js'
+import type { AnyModel } from '../model/shape.js'
+import { Database } from './database.js'
+import { internalsOf } from './internals.js'
+import { Store } from './store.js'
+
+class Format extends DefaultBase(
+  'AthanorFormat',
+  { name: field.string({ max: 100 }).primaryKey(), version: field.int() },
+  { table: 'athanor_format' },
+) {}
+
+/** The tables that one of Athanor's features keeps in an app's main database. Their names begin with `athanor_`. */
+export interface TableFormat {
+  readonly name: string
+  /** The tables as they are in the latest version. */
+  readonly models: readonly AnyModel[]
+  /** The first takes version 1 to version 2, and so on. One that has been released is never changed or removed. */
+  readonly upgrades: readonly ((db: Database) => Promise<void>)[]
+}
+
+/** A feature's tables. They share the app's connections and transactions, but not its models, scopes or migrations. */
+export class OwnTables {
+  readonly db: Database
+  readonly #format: TableFormat
+
+  constructor(app: Database, format: TableFormat) {
+    this.db = new Database(new Store(internalsOf(app).engine, new Catalog([Format, ...format.models])))
+    this.#format = format
+  }
+
+  /** Creates the tables, or brings them up to date. Any number of processes may do so at once. */
+  async prepare(): Promise<void> {
+    const { name, upgrades } = this.#format
+    const latest = upgrades.length + 1
+    const formats = this.db.repository(Format)
+    await this.db.createAll()
+    await this.db.transaction(async () => {
+      await formats.getOrCreate({ name, version: latest })
+      const { version } = await formats.get(name, { lock: true })
+      if (version > latest) {
+        throw new ConfigError(
+          'newer_format',
+          `The database holds Athanor's ${name} in format ${version}, but this release reads up to ${latest}. Upgrade athanor.`,
+        )
+      }
+      for (const [done, upgrade] of upgrades.slice(version - 1).entries()) {
+        await upgrade(this.db)
+        await formats.update(name, { version: version + done + 1 })
+      }
+    })
+  }
+}
