@@ -31,7 +31,7 @@ const incurable = /\(SASL:|does not support (?:SSL|secure)|\(.*certificate/
 const spelledOut = (options: DatabaseOptions = {}) => (typeof options === 'string' ? { url: options } : options)
 
 /** The settings that the option `database` gives. */
-export function databaseSettings(options: DatabaseOptions | undefined): OwnOverrides {
+export function settingsOfDatabase(options: DatabaseOptions | undefined): OwnOverrides {
   return settingsFrom(spelledOut(options), variables)
 }
 
@@ -43,7 +43,7 @@ export function connectOptions(
   return { ...spelledOut(options), ...optionsFrom(settings, variables), models }
 }
 
-async function waitForDatabase({ db, life, log, settings }: AppParts, labels: string) {
+async function waitForDatabase({ db, life, logger, settings }: AppParts, labels: string) {
   const limit = settings.STARTUP_TIMEOUT
   const began = performance.now()
   let reason = `No answer has come from ${labels}.`
@@ -65,7 +65,7 @@ async function waitForDatabase({ db, life, log, settings }: AppParts, labels: st
       throw new UnavailableError('database_unreachable', message)
     }
     if (performance.now() >= noticeDue) {
-      log.warn(`Waiting up to ${Math.ceil(left / 1000)} s for the database. ${reason}`)
+      logger.write('warn', `Waiting up to ${Math.ceil(left / 1000)} s for the database. ${reason}`)
       noticeDue = performance.now() + noticeInterval
     }
     if (!attempt) await sleep(Math.min(pause, left))

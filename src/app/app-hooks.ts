@@ -1,5 +1,6 @@
-import type { FastifyRequest } from 'fastify'
 import { ConfigError } from '../errors/index.js'
+import type { ErrorHook } from '../http/index.js'
+import type { Logger } from '../log/logger.js'
 import type { AnyModel } from '../model/index.js'
 import type { Database } from '../repository/database.js'
 import type { AppParts } from './app-parts.js'
@@ -10,9 +11,6 @@ export type AppHook<Models extends AnyModel = AnyModel, Settings = AppSettings> 
   readonly db: Database<Models>
   readonly settings: Settings
 }) => unknown
-
-/** Is told of a failure on the server's side: one that answers 500 or above, or that no client hears of. */
-export type ErrorHook = (error: unknown, context: { readonly request: FastifyRequest | undefined }) => unknown
 
 export type OneOrMany<Hook> = Hook | readonly Hook[] | undefined
 
@@ -39,16 +37,15 @@ export class ErrorHooks {
 
   constructor(
     hooks: OneOrMany<ErrorHook>,
-    /** Takes a hook's own failure. */
-    private readonly onFailure: (error: unknown) => void,
+    private readonly logger: Logger,
   ) {
     this.#hooks = listOf('onError', hooks)
   }
 
-  tell(error: unknown, request?: FastifyRequest): void {
+  readonly tell: ErrorHook = (error, context) => {
     for (const hook of this.#hooks) {
-      const running: Promise<unknown> = (async () => hook(error, { request }))()
-        .catch(this.onFailure)
+      const running: Promise<unknown> = (async () => hook(error, context))()
+        .catch((failure) => this.logger.write('error', 'An onError hook failed.', { error: failure }))
         .finally(() => this.#running.delete(running))
       this.#running.add(running)
     }

@@ -1,11 +1,13 @@
 import type { FastifyServerOptions } from 'fastify'
 import type { Routes } from '../http/controller.js'
+import type { ErrorHook } from '../http/index.js'
 import { type LayerOptions, layerOptionNames } from '../http/layer.js'
 import type { OpenApiOptions } from '../http/openapi.js'
+import type { LogOptions } from '../log/options.js'
 import type { AnyModel } from '../model/index.js'
 import type { SettingsShape } from '../settings/read-settings.js'
 import type { DatabaseOptions } from './app-database.js'
-import type { AppHook, ErrorHook, OneOrMany } from './app-hooks.js'
+import type { AppHook, OneOrMany } from './app-hooks.js'
 import { type Settings, type SettingsSources, sourceNames } from './define-settings.js'
 import type { HealthOptions } from './health.js'
 import type { AppSettings } from './settings-table.js'
@@ -24,6 +26,8 @@ export interface AppOptions<
   readonly createAll?: boolean
   /** The app's own settings, from `defineSettings`. */
   readonly settings?: Settings<Shape>
+  /** What is logged, and where. Most of these can also come from the `LOG_` variables. */
+  readonly log?: LogOptions
   /** With `false`, no document is served. */
   readonly openapi?: OpenApiOptions | false
   /** With `false`, `/health` is not served. */

@@ -1,125 +1,78 @@
-import type { FastifyInstance, FastifyServerOptions } from 'fastify'
-import { ConfigError } from '../errors/index.js'
+import type { FastifyInstance } from 'fastify'
 import { compileRoute } from '../http/compile-route.js'
-import type { Routes } from '../http/controller.js'
 import { createServer } from '../http/create-server.js'
 import { flattenRoutes } from '../http/flatten-routes.js'
-import { type LayerOptions, layerOptionNames } from '../http/layer.js'
-import { type OpenApiOptions, openApiDocument } from '../http/openapi.js'
+import { hiddenNames } from '../http/hidden-names.js'
+import { RequestLog } from '../http/request-log.js'
 import { routesPlugin } from '../http/routes-plugin.js'
-import { jsonType } from '../http/serve-route.js'
+import { Logger } from '../log/logger.js'
 import type { AnyModel } from '../model/index.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import { ProviderGraph } from '../providers/provider-graph.js'
-import { type ConnectOptions, Database } from '../repository/database.js'
+import { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
-import { type ListenOptions, listenAddress } from './listen-address.js'
-import { stderrReporter } from './stderr-reporter.js'
-
-/** What an app is made of. Its guards, replacements and tags are the outermost layer of every route. */
-export interface AppOptions<Models extends readonly AnyModel[] = readonly AnyModel[]> extends LayerOptions {
-  readonly models?: Models
-  readonly routes?: Routes
-  /** A URL, or the options of `connect`. The URL is by default `DATABASE_URL`, or the SQLite file `app.db`. */
-  readonly database?: string | Partial<Omit<ConnectOptions, 'models'>>
-  /** Creates the tables that do not exist yet, at start-up. */
-  readonly createAll?: boolean
-  /** With `false`, no document is served. */
-  readonly openapi?: OpenApiOptions | false
-  /** Options for Fastify itself, such as `bodyLimit` and `trustProxy`. */
-  readonly fastify?: FastifyServerOptions
-}
+import type { SettingsShape } from '../settings/read-settings.js'
+import { connectOptions, manageDatabase, settingsOfDatabase } from './app-database.js'
+import { addHooks, ErrorHooks } from './app-hooks.js'
+import { logOptions, settingsOfLog } from './app-log.js'
+import { serveOpenApi } from './app-openapi.js'
+import { type AppOptions, optionNames } from './app-options.js'
+import type { AppParts } from './app-parts.js'
+import { settingsOfApp } from './define-settings.js'
+import { Health, serveHealth } from './health.js'
+import { LifeCycle } from './life-cycle.js'
+import { RequestsUnderWay } from './requests-under-way.js'
+import { type AppControls, runApp } from './run-app.js'
+import type { AppSettings } from './settings-table.js'
 
 /** An HTTP API and its database. Make one with `createApp`. */
-export interface App<Models extends AnyModel = AnyModel> {
+export interface App<Models extends AnyModel = AnyModel, Shape extends SettingsShape = Record<never, never>>
+  extends AppControls {
   readonly db: Database<Models>
+  /** Athanor's settings and the app's own, by the name of their variable. */
+  readonly settings: AppSettings<Shape>
   /** Takes Fastify plugins, hooks and routes until the app starts. */
   readonly fastify: FastifyInstance
-  /** Connects, creates tables if asked to, and makes the app-wide providers. It opens no port, and runs only once. */
-  start(): Promise<void>
-  /** Starts the app, listens, prints the address and returns it. */
-  listen(options?: ListenOptions): Promise<string>
-  /** Finishes the requests under way, cleans up the providers, and closes the database. */
-  close(): Promise<void>
 }
 
-const optionNames = ['models', 'routes', 'database', 'createAll', 'openapi', 'fastify', ...layerOptionNames]
-
-/** Builds an app, and throws if a model, route or provider is set up wrongly. It opens nothing until it is started. */
-export function createApp<const Models extends readonly AnyModel[] = readonly []>(
-  options: AppOptions<Models>,
-): App<Models[number]> {
+/** Builds an app, and throws if a setting, model, route or provider is wrong. It opens nothing until it is started. */
+export function createApp<
+  const Models extends readonly AnyModel[] = readonly [],
+  Shape extends SettingsShape = Record<never, never>,
+>(options: AppOptions<Models, Shape>): App<Models[number], Shape> {
   checkOptionNames('createApp', options, optionNames)
-  const { models = [], database = {}, openapi = {} } = options
-  const connection = typeof database === 'string' ? { url: database } : database
-  const url = connection.url ?? (process.env.DATABASE_URL || 'sqlite:app.db')
-  const db = new Database({ ...connection, url, models })
-  const { engine, catalog, open } = internalsOf(db)
+  const { settings, provided } = settingsOfApp(options, {
+    ...settingsOfDatabase(options.database),
+    ...settingsOfLog(options.log),
+  })
+  const connection = connectOptions(options.database, settings, options.models ?? [])
+  const db = new Database(connection)
+  const { engine, catalog } = internalsOf(db)
 
-  const report = stderrReporter()
   const providers = new ProviderGraph()
-  const routes = flattenRoutes(options.routes ?? [], options, catalog).map((route) =>
+  const outermost = { ...options, providers: [provided, ...(options.providers ?? [])] }
+  const routes = flattenRoutes(options.routes ?? [], outermost, catalog).map((route) =>
     compileRoute(route, db, providers),
   )
-  const fastify = createServer(routesPlugin(routes, engine, report), report, options.fastify)
-  if (openapi) {
-    const { path = '/openapi.json' } = openapi
-    if (routes.some(({ label }) => label === `GET ${path}`)) {
-      throw new ConfigError(
-        'duplicate_route',
-        `GET ${path} serves the OpenAPI document. Move it with openapi: { path }.`,
-      )
-    }
-    const document = JSON.stringify(openApiDocument(routes, openapi))
-    fastify.get(path, (_, reply) => void reply.type(jsonType).send(document))
-  }
 
-  let started = false
-  let preparing: Promise<void> | undefined
-  let closing: Promise<void> | undefined
-  const prepare = () => {
-    preparing ??= (async () => {
-      await open()
-      if (options.createAll) await db.createAll()
-      await providers.start(db)
-      started = true
-    })()
-    return preparing
-  }
-  // Hooks, so that fastify.inject() and fastify.close() do as start() and close() do.
-  fastify.addHook('onReady', prepare)
-  fastify.addHook('onClose', async () => {
-    await Promise.allSettled([preparing])
-    await providers.close(!started, report)
-    await db.close()
-  })
+  const logger = new Logger(logOptions(options.log, settings), hiddenNames(catalog, routes))
+  const errorHooks = new ErrorHooks(options.onError, logger)
+  const requests = new RequestLog(logger, errorHooks.tell)
+  const { report } = requests
+  const underWay = new RequestsUnderWay()
+  const fastify = createServer(routesPlugin(routes, engine, report, underWay), requests, options.fastify)
+  const life = new LifeCycle(settings.SHUTDOWN_TIMEOUT, logger, report)
+  const health = new Health(settings.HEALTH_TIMEOUT, logger)
+  const parts: AppParts = { settings, db, routes, fastify, life, health, logger, report }
 
-  const close = () => {
-    closing ??= fastify.close()
-    return closing
-  }
-  /** An app that fails to start holds nothing open, so that the process can end. */
-  async function starting<T>(work: () => PromiseLike<T>) {
-    if (closing) throw new ConfigError('app_closed', 'The app is closed, and cannot start again. Create another.')
-    try {
-      // Fastify gives a hook ten seconds, which a large schema or a slow server can outlast.
-      await prepare()
-      return await work()
-    } catch (error) {
-      if (!fastify.server.listening) await close().catch(report)
-      throw error
-    }
-  }
+  // Features start in this order, and stop in the reverse.
+  manageDatabase(parts, connection, options.createAll)
+  life.add({ name: 'providers', start: () => providers.start(db), stop: (failed) => providers.close(failed, report) })
+  addHooks(parts, options)
+  underWay.drainAtShutdown(parts)
+  serveOpenApi(parts, options.openapi)
+  serveHealth(parts, options.health)
 
-  return {
-    db: db as Database<Models[number]>,
-    fastify,
-    close,
-    start: () => starting(async () => void (await fastify.ready())),
-    async listen(where = {}) {
-      const address = await starting(() => fastify.listen(listenAddress(where)))
-      process.stdout.write(`Listening on ${address}\n`)
-      return address
-    },
-  }
+  const controls = runApp(parts, errorHooks, options.handleSignals)
+  return { db: db as Database<Models[number]>, settings: settings as AppSettings<Shape>, fastify, ...controls }
 }

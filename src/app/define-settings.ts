@@ -4,6 +4,7 @@ import { checkOptionNames } from '../providers/check-option-names.js'
 import { Provider, provide, type Replacement } from '../providers/provider.js'
 import { readSettings, type SettingsShape, type Sources } from '../settings/read-settings.js'
 import { type AppSettings, type OwnOverrides, settingsTable } from './settings-table.js'
+import { withoutStack } from './without-stack.js'
 
 /** Where settings come from: `overrides`, then `env`, then `envFile`. */
 export type SettingsSources<Shape extends SettingsShape = Record<never, never>> = Sources<
@@ -28,14 +29,19 @@ export class Settings<Shape extends SettingsShape = SettingsShape> extends Provi
   /** Reads and validates the settings where there is no app, as in a script. Each call reads them anew. */
   load(sources: SettingsSources<Shape> = {}): AppSettings<Shape> {
     checkOptionNames('load', sources, sourceNames)
-    return readSettings({ ...settingsTable, ...this.shape }, sources) as AppSettings<Shape>
+    try {
+      return readSettings({ ...settingsTable, ...this.shape }, sources) as AppSettings<Shape>
+    } catch (error) {
+      throw withoutStack(error)
+    }
   }
 }
 
 /** Declares settings: a Zod schema for each variable. Nothing is read until `createApp` or `load`. */
 export function defineSettings<Shape extends SettingsShape>(shape: Shape): Settings<Shape> {
   const refuse = (fault: string) => new ConfigError('invalid_setting', fault)
-  if (shape instanceof z.ZodType) throw refuse('defineSettings takes schemas by name. Of a Zod object, give its .shape.')
+  if (shape instanceof z.ZodType)
+    throw refuse('defineSettings takes schemas by name. Of a Zod object, give its .shape.')
   for (const [name, schema] of Object.entries(shape)) {
     if (!(schema instanceof z.ZodType)) throw refuse(`The setting ${name} must be a Zod schema, such as z.string().`)
     if (!/^[A-Z_][A-Z\d_]*$/.test(name)) {

@@ -1,9 +1,12 @@
 import { outsideContext } from '../context.js'
-import { AthanorError, ConfigError } from '../errors/index.js'
+import { ConfigError } from '../errors/index.js'
+import { skipLogLine } from '../http/request-line.js'
 import { jsonType } from '../http/serve-route.js'
+import { bindLog } from '../log/log.js'
+import type { Logger } from '../log/logger.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import type { Database } from '../repository/database.js'
-import type { AppParts } from './app-parts.js'
+import { type AppParts, isTaken, requireFreePath } from './app-parts.js'
 import type { AppSettings } from './settings-table.js'
 import { late, within } from './time-limit.js'
 
@@ -33,7 +36,10 @@ type Check = (signal: AbortSignal) => unknown
 export class Health {
   readonly #checks = new Map<string, () => Promise<Verdict>>()
 
-  constructor(private readonly timeout: number) {}
+  constructor(
+    private readonly timeout: number,
+    private readonly logger: Logger,
+  ) {}
 
   add(name: string, check: Check): void {
     if (this.#checks.has(name)) {
@@ -42,7 +48,7 @@ export class Health {
     // Anyone may ask, so callers share the run in hand, and a flood of them cannot take the pool.
     let running: Promise<Verdict> | undefined
     this.#checks.set(name, () => {
-      running ??= outsideContext(() => this.#judge(check)).finally(() => {
+      running ??= outsideContext(() => this.logger.run(() => this.#judge(check))).finally(() => {
         running = undefined
       })
       return running
@@ -67,29 +73,24 @@ export class Health {
   }
 }
 
-function failureOf(faults: Awaited<ReturnType<Health['run']>>): AthanorError {
-  const told = faults.map(({ name, status, error }) => `${name} (${error instanceof Error ? error.message : status})`)
-  const cause = faults.find(({ error }) => error !== undefined)?.error
-  return new AthanorError('unhealthy', `Health checks failed: ${told.join(', ')}`, { cause })
-}
-
 /** Serves the checks straight from Fastify: outside the app's guards, and left out of the OpenAPI document. */
-export function serveHealth(parts: AppParts, options: HealthOptions<never> | false = {}): void {
-  if (options === false) return
-  checkOptionNames('The option "health"', options, ['path', 'checks'])
+export function serveHealth(parts: AppParts, options: HealthOptions<never> | false | undefined): void {
+  if (options === false || (options === undefined && isTaken(parts, '/health'))) return
+  checkOptionNames('The option "health"', options ?? {}, ['path', 'checks'])
   const { db, fastify, health } = parts
-  const { path = '/health', checks = {} } = options
+  const { path = '/health', checks = {} } = options ?? {}
   for (const [name, check] of Object.entries(checks)) {
     if (typeof check !== 'function') {
       throw new ConfigError('invalid_health_check', `The health check "${name}" must be a function.`)
     }
     health.add(name, (signal) => check({ db, settings: parts.settings as never, signal }))
   }
-  parts.reservePath(path, 'health')
+  requireFreePath(parts, path, 'health')
   fastify.get(path, async (request, reply) => {
     const verdicts = await health.run()
     const faults = verdicts.filter(({ status }) => status !== 'ok')
-    if (faults.length > 0) parts.logError(failureOf(faults), request)
+    if (faults.length > 0) bindLog({ failed_checks: faults })
+    else skipLogLine(request)
     reply.code(faults.length > 0 ? 503 : 200).headers({ 'content-type': jsonType, 'cache-control': 'no-store' })
     return JSON.stringify({
       status: faults.length > 0 ? 'failed' : 'ok',

@@ -1,2 +1,7 @@
-export { type App, type AppOptions, createApp } from './create-app.js'
+export type { AppHook } from './app-hooks.js'
+export type { AppOptions } from './app-options.js'
+export { type App, createApp } from './create-app.js'
+export { defineSettings, type Settings, type SettingsSources } from './define-settings.js'
+export type { HealthCheck, HealthOptions } from './health.js'
 export type { ListenOptions } from './listen-address.js'
+export type { AppSettings } from './settings-table.js'

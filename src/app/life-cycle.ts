@@ -1,5 +1,6 @@
 import { outsideContext } from '../context.js'
 import { ConfigError } from '../errors/index.js'
+import type { Logger } from '../log/logger.js'
 import { late, within } from './time-limit.js'
 
 /** One feature's part in start-up and shutdown. */
@@ -8,13 +9,7 @@ export interface Step {
   readonly name: string
   readonly start?: () => unknown
   /** Runs only if `start` was reached, even where it failed. `failed` is true if the app never came up. */
-  readonly stop?: (outcome: { readonly failed: boolean }) => unknown
-}
-
-interface Surroundings {
-  readonly shutdownTimeout: number
-  warn(message: string): void
-  report(error: unknown): void
+  readonly stop?: (failed: boolean) => unknown
 }
 
 /** What each step may take once the deadline has passed: one that hangs must not keep the later ones from running. */
@@ -33,7 +28,11 @@ export class LifeCycle {
   #deadline = 0
   #timer: NodeJS.Timeout | undefined
 
-  constructor(private readonly around: Surroundings) {}
+  constructor(
+    private readonly shutdownTimeout: number,
+    private readonly logger: Logger,
+    private readonly report: (error: unknown) => void,
+  ) {}
 
   /** Aborted when shutdown begins: take no new work. */
   get stopping(): AbortSignal {
@@ -61,7 +60,7 @@ export class LifeCycle {
   }
 
   start(): Promise<void> {
-    this.#starting ??= outsideContext(async () => {
+    this.#starting ??= this.#onItsOwn(async () => {
       for (const step of this.#waiting) {
         this.requireOpen()
         this.#reached.push(step)
@@ -75,7 +74,7 @@ export class LifeCycle {
   /** Starts the clock of the deadline. */
   beginStopping(): void {
     if (this.stopping.aborted) return
-    const { shutdownTimeout } = this.around
+    const { shutdownTimeout } = this
     this.#deadline = performance.now() + shutdownTimeout
     this.#timer = outsideContext(() => setTimeout(() => this.#overdue.abort(), shutdownTimeout))
     this.#stopping.abort()
@@ -85,21 +84,27 @@ export class LifeCycle {
   async waitFor(name: string, work: () => unknown): Promise<void> {
     const limit = Math.max(this.#deadline - performance.now(), 0) + grace
     try {
-      if ((await within(limit, work())) === late) this.around.warn(`Shutdown goes on without waiting for ${name}.`)
+      if ((await within(limit, work())) === late)
+        this.logger.write('warn', `Shutdown goes on without waiting for ${name}.`)
     } catch (error) {
       this.#clean = false
-      this.around.report(error)
+      this.report(error)
     }
   }
 
   stop(): Promise<void> {
-    this.#stopped ??= outsideContext(async () => {
+    this.#stopped ??= this.#onItsOwn(async () => {
       this.beginStopping()
       await this.waitFor('start-up', () => Promise.allSettled([this.#starting]))
-      const outcome = { failed: !this.#started }
-      for (const { name, stop } of this.#reached.toReversed()) if (stop) await this.waitFor(name, () => stop(outcome))
+      const failed = !this.#started
+      for (const { name, stop } of this.#reached.toReversed()) if (stop) await this.waitFor(name, () => stop(failed))
       clearTimeout(this.#timer)
     })
     return this.#stopped
+  }
+
+  /** A request may be what starts or closes the app, and the steps are no part of its transaction or log line. */
+  #onItsOwn(work: () => Promise<void>): Promise<void> {
+    return outsideContext(() => this.logger.run(work))
   }
 }

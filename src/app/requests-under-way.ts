@@ -16,11 +16,12 @@ export class RequestsUnderWay {
   }
 
   /** Makes shutdown wait for the requests, and cut those that are still there at the deadline. */
-  drainAtShutdown({ life, fastify, log, settings }: AppParts): void {
+  drainAtShutdown({ life, fastify, logger, settings }: AppParts): void {
     life.overdue.addEventListener('abort', () => {
       fastify.server.closeAllConnections()
       if (this.#units.size === 0) return
-      log.warn(
+      logger.write(
+        'warn',
         `Requests still running after SHUTDOWN_TIMEOUT (${settings.SHUTDOWN_TIMEOUT} ms) ` +
           `are cut and rolled back: ${this.#units.size}.`,
       )

@@ -1,7 +1,8 @@
-import { AthanorError } from '../errors/index.js'
+import type { ErrorHooks } from './app-hooks.js'
 import type { AppParts } from './app-parts.js'
 import { type ListenOptions, listenAddress, listenOn } from './listen-address.js'
 import { SignalWatch } from './signals.js'
+import { withoutStack } from './without-stack.js'
 
 /** How an app is started and stopped. */
 export interface AppControls {
@@ -13,22 +14,14 @@ export interface AppControls {
   close(): Promise<void>
 }
 
-const faultsOfSurroundings = ['invalid_settings', 'database_unreachable', 'connection_refused', 'cannot_listen']
-
-/** Node prints an uncaught error with its stack, which only buries a message that is not about the code. */
-export function plainly(error: unknown): unknown {
-  if (error instanceof AthanorError && faultsOfSurroundings.includes(error.code)) error.stack = String(error)
-  return error
-}
-
-/** Ties the life cycle to Fastify's and to the process's. `flush` is the very last thing that the app does. */
+/** Ties the life cycle to Fastify's and to the process's. */
 export function runApp(
-  { fastify, life, log, settings }: AppParts,
-  handleSignals: boolean,
-  flush: () => Promise<void>,
+  { fastify, life, logger, settings }: AppParts,
+  errorHooks: ErrorHooks,
+  handleSignals = true,
 ): AppControls {
   const signals = new SignalWatch((signal) => {
-    log.info(`Shutting down on ${signal}`)
+    logger.write('info', `Shutting down on ${signal}`)
     void close()
   })
   let finishing: Promise<void> | undefined
@@ -37,7 +30,8 @@ export function runApp(
   function finish() {
     finishing ??= (async () => {
       await life.stop()
-      await life.waitFor('the log', flush)
+      await life.waitFor('onError', () => errorHooks.finish())
+      await logger.close()
       signals.end(life.clean)
     })()
     return finishing
@@ -66,7 +60,7 @@ export function runApp(
       if (!fastify.server.listening) await close()
       // The process ends when its last app has closed, and a rejection now would make that a crash.
       if (signals.received) await new Promise(() => {})
-      throw plainly(error)
+      throw withoutStack(error)
     }
   }
 
@@ -78,7 +72,8 @@ export function runApp(
       life.requireOpen()
       if (handleSignals) signals.start()
       const address = await starting(() => listenOn(fastify, wanted))
-      log.info(`Listening on ${address}`)
+      // Whatever the level: with PORT=0, nothing else tells where the app is.
+      logger.emit('Log', 'info', { message: `Listening on ${address}` })
       return address
     },
   }

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { type AppOptions, createApp, field, get, provide, UUIDBase } from 'athanor'
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest'
 import { temporaryFolder } from '../support/databases.js'
-import { capture, clientOf } from './serve.js'
+import { clientOf } from './serve.js'
 
 class Note extends UUIDBase('Note', { text: field.string() }) {}
 
@@ -15,19 +15,19 @@ function build(options: AppOptions = {}) {
 
 afterEach(() => void vi.unstubAllEnvs())
 
-it('listens on HOST and PORT, and prints and returns the address', async () => {
-  const printed = capture('stdout')
-  const app = build()
+it('listens on HOST and PORT, and logs and returns the address', async () => {
+  const write = vi.fn()
   vi.stubEnv('HOST', '').stubEnv('PORT', '0')
+  const app = build({ log: { destination: { write } } })
   const address = await app.listen()
   expect(address).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/)
-  expect(printed()).toBe(`Listening on ${address}\n`)
   expect(await (await fetch(address)).json()).toBe('up')
+  await app.close()
+  expect(JSON.parse(write.mock.calls[0]?.[0])).toMatchObject({ message: `Listening on ${address}` })
 })
 
-it('refuses a PORT that is no port', async () => {
-  vi.stubEnv('PORT', '80a')
-  await expect(build().listen()).rejects.toMatchObject({ code: 'invalid_port' })
+it('refuses a port that is no port', async () => {
+  await expect(build().listen({ port: 70_000 })).rejects.toMatchObject({ code: 'invalid_port' })
 })
 
 it('opens DATABASE_URL when it starts, and not before', async () => {
@@ -68,14 +68,13 @@ it('cleans up what it had made when start-up fails', async () => {
 })
 
 it('finishes a request under way before it closes the database', async () => {
-  capture('stdout')
   let closing: Promise<void> | undefined
   const route = get('/', async ({ db }) => {
     closing = app.close()
     await new Promise((resolve) => setTimeout(resolve, 50))
     return db.repository(Note).count()
   })
-  const app = build({ models: [Note], createAll: true, routes: [route] })
+  const app = build({ models: [Note], createAll: true, routes: [route], log: { destination: { write() {} } } })
   const response = await fetch(await app.listen({ host: '127.0.0.1', port: 0 }))
   expect(await response.json()).toBe(0)
   await closing
