@@ -2,9 +2,9 @@ import type { z } from 'zod'
 import { serializerFor, stringify } from '../dto/serializer.js'
 import { ConfigError, ForbiddenError, ValidationError, type ValidationIssue } from '../errors/index.js'
 import { isThenable } from '../providers/is-thenable.js'
-import type { CleanUp, ProviderInputs } from '../providers/provider.js'
-import type { ProviderGraph } from '../providers/provider-graph.js'
-import { type PlannedProvider, ProviderPlan } from '../providers/provider-plan.js'
+import type { CleanUp, Provider, ProviderInputs } from '../providers/provider.js'
+import { ProviderGraph } from '../providers/provider-graph.js'
+import { type Inject, type PlannedProvider, ProviderPlan } from '../providers/provider-plan.js'
 import type { Database } from '../repository/database.js'
 import { checkBodyText, checkUrlText } from './check-text.js'
 import type { Exchange, Step } from './exchange.js'
@@ -12,6 +12,7 @@ import type { FlatRoute } from './flatten-routes.js'
 import type { Guard } from './layer.js'
 import { carriesBody } from './reply.js'
 import { bodyInput, type ParameterLocation, parameterInput, type RequestInput } from './request-input.js'
+import { type Phase, type RouteAddition, type RouteFeature, stoppingOnceAnswered, wrappedBy } from './route-feature.js'
 import type { Validated } from './validator.js'
 
 /** A route as a list of steps, which holds only those that it needs. */
@@ -20,10 +21,34 @@ export interface CompiledRoute extends FlatRoute {
   /** What the handler, its guards and its providers read. */
   readonly inputs: readonly RequestInput[]
   readonly autocommit: boolean
+  readonly additions: readonly RouteAddition[]
 }
 
-export function compileRoute(route: FlatRoute, db: Database, graph: ProviderGraph): CompiledRoute {
-  return new RouteCompiler(route, db, graph).compile()
+export function compileRoute(
+  route: FlatRoute,
+  db: Database,
+  graph: ProviderGraph,
+  features: readonly RouteFeature[] = [],
+): CompiledRoute {
+  return new RouteCompiler(route, db, graph).compile(features)
+}
+
+/** A provider that a feature asked for. It can be read once its phase has been planned. */
+interface Wanted {
+  readonly provider: Provider
+  readonly phase: Phase
+  inject?: Inject
+}
+
+interface Participant {
+  readonly addition: RouteAddition
+  readonly wanted: readonly Wanted[]
+}
+
+function injected(inject: Inject | undefined, { values }: Exchange) {
+  const used: Record<string, unknown> = {}
+  inject?.(used, values)
+  return Object.values(used)[0]
 }
 
 /** A step that calls users' code, and waits only if that gives a promise. */
@@ -77,9 +102,12 @@ class RouteCompiler {
     this.#plan = new ProviderPlan(graph, route.replacements, route.label)
   }
 
-  compile(): CompiledRoute {
+  compile(features: readonly RouteFeature[]): CompiledRoute {
     const { route } = this
+    const participants = features.flatMap((feature) => this.#ask(feature))
+    const additions = participants.map(({ addition }) => addition)
     this.#steps.push(({ request }) => void checkUrlText(request))
+    const exits = this.#addPhase('beforeGuards', participants)
     for (const guard of route.guards) this.#addGuard(guard)
     if (route.method !== 'GET') {
       this.#steps.push(({ request, bodyError }) => {
@@ -87,10 +115,50 @@ class RouteCompiler {
         return void checkBodyText(request.body)
       })
     }
+    exits.push(...this.#addPhase('afterGuards', participants))
     this.#addHandler()
+    const answering = stoppingOnceAnswered(this.#steps.splice(0), exits)
+    this.#addPhase('beforeCommit', participants)
+    const steps = wrappedBy(additions, [...answering, ...this.#steps])
     // A guard may write, and its write must be undone if the handler fails.
-    const autocommit = route.route.traits.singleCall === true && route.guards.length === 0
-    return { ...route, steps: this.#steps, inputs: this.#inputs, autocommit }
+    const autocommit =
+      route.route.traits.singleCall === true &&
+      route.guards.length === 0 &&
+      !additions.some((each) => each.transactional)
+    return { ...route, steps, inputs: this.#inputs, autocommit, additions }
+  }
+
+  #ask(feature: RouteFeature): Participant[] {
+    const wanted: Wanted[] = []
+    const addition = feature(this.route, {
+      use: <Value>(provider: Provider<Value>, phase: Phase = 'beforeGuards') => {
+        const entry: Wanted = { provider, phase }
+        wanted.push(entry)
+        return (exchange: Exchange) => injected(entry.inject, exchange) as Value
+      },
+      needs: (provider) => this.#needs(provider),
+    })
+    return addition ? [{ addition, wanted }] : []
+  }
+
+  #needs(provider: Provider) {
+    const { guards, use, replacements, label } = this.route
+    const trial = new ProviderPlan(new ProviderGraph(), replacements, label)
+    const uses = [...guards.flatMap((guard) => (typeof guard === 'function' ? [] : [{ guard }])), use]
+    return uses.some((each) => trial.add(each).providers.some((planned) => planned.provider === provider))
+  }
+
+  /** Gives the positions of the features' own steps. */
+  #addPhase(phase: Phase, participants: readonly Participant[]) {
+    return participants.flatMap(({ addition, wanted }) => {
+      for (const entry of wanted.filter((each) => each.phase === phase)) {
+        const { providers, inject } = this.#plan.add({ feature: entry.provider })
+        this.#addProviders(providers)
+        entry.inject = inject
+      }
+      const step = addition[phase]
+      return step ? [this.#steps.push(step) - 1] : []
+    })
   }
 
   #addGuard(guard: Guard) {
@@ -103,12 +171,7 @@ class RouteCompiler {
     }
     const { providers, inject } = this.#plan.add({ guard })
     this.#addProviders(providers)
-    const verdictOf = ({ values }: Exchange) => {
-      const used: Record<string, unknown> = {}
-      inject(used, values)
-      return used.guard
-    }
-    this.#steps.push(calling(verdictOf, refuseIfFalse))
+    this.#steps.push(calling((exchange) => injected(inject, exchange), refuseIfFalse))
   }
 
   #addHandler() {

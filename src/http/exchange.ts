@@ -7,6 +7,8 @@ export class Exchange extends ProviderScope {
   /** Validated inputs, by their position in the route's list. */
   readonly inputs: unknown[] = []
   readonly reply: PendingReply
+  /** Set by a feature that has filled in the reply, so that the handler is not called. */
+  answered = false
 
   constructor(
     readonly request: FastifyRequest,

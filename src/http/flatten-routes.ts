@@ -9,6 +9,8 @@ import { Route } from './route.js'
 /** A route with all that its layers say about it. */
 export interface FlatRoute extends RouteInfo {
   readonly route: Route
+  /** The options of the app, of each controller and of the route, outermost first. */
+  readonly layers: readonly LayerOptions[]
   /** As in `GET /authors/:id`, for errors. */
   readonly label: string
   readonly paramNames: readonly string[]
@@ -40,6 +42,14 @@ export function flattenRoutes(routes: Routes, app: LayerOptions, catalog: Catalo
     seen.set(pattern, route)
   }
   return flat
+}
+
+/** What the innermost layer that has an option says. */
+export function innermost<Name extends keyof LayerOptions>(
+  { layers }: Pick<FlatRoute, 'layers'>,
+  name: Name,
+): LayerOptions[Name] | undefined {
+  return layers.findLast((layer) => layer[name] !== undefined)?.[name]
 }
 
 function collect(
@@ -99,6 +109,7 @@ function flatten(route: Route, path: string, layers: readonly LayerOptions[]): F
   const usualStatus = method === 'POST' ? 201 : method === 'DELETE' && !options.response ? 204 : 200
   return {
     route,
+    layers,
     method,
     path,
     label,
@@ -108,7 +119,7 @@ function flatten(route: Route, path: string, layers: readonly LayerOptions[]): F
     replacements,
     use: Object.fromEntries(used.map(([name, entry]) => [name, entry instanceof Replacement ? entry.target : entry])),
     opt: Object.freeze(Object.assign({}, ...layers.map((layer) => layer.opt))),
-    tags: layers.findLast((layer) => layer.tags)?.tags,
-    hidden: layers.findLast((layer) => layer.hidden !== undefined)?.hidden ?? false,
+    tags: innermost({ layers }, 'tags'),
+    hidden: innermost({ layers }, 'hidden') ?? false,
   }
 }

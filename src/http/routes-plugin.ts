@@ -4,6 +4,7 @@ import { HttpError } from '../errors/index.js'
 import type { CompiledRoute } from './compile-route.js'
 import { fromFastify } from './fastify-errors.js'
 import { readJsonBodies } from './json-body.js'
+import { fastifyOptionsOf } from './route-feature.js'
 import { type Reporter, sendProblem } from './send-problem.js'
 import { serveRoute, type UnitsUnderWay } from './serve-route.js'
 
@@ -21,6 +22,7 @@ export function routesPlugin(
     for (const route of routes) {
       const serve = serveRoute(route, engine, report, underWay)
       scope.route({
+        ...fastifyOptionsOf(route.additions),
         method: route.method,
         url: route.path,
         handler: (request, reply) => serve(request, reply),

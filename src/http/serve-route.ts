@@ -17,12 +17,14 @@ export const jsonType = 'application/json; charset=utf-8'
 
 /** Answers one route's requests, each as one unit of work: serialize, commit or roll back, clean up, and then send. */
 export function serveRoute(
-  { steps, status, autocommit }: CompiledRoute,
+  { steps, status, autocommit, additions }: CompiledRoute,
   engine: Engine,
   report: Reporter,
   underWay: UnitsUnderWay,
 ): (request: FastifyRequest, reply: FastifyReply, bodyError?: Error) => void {
   const unitOptions = { autocommit }
+  const listeners = additions.flatMap(({ afterCommit }) => afterCommit ?? [])
+  const conclude = listeners.length > 0 ? tellListeners : cleanUpAndSend
 
   function finish(unit: Unit, exchange: Exchange, reply: FastifyReply) {
     let pending: Promise<void> | undefined
@@ -31,11 +33,22 @@ export function serveRoute(
     } catch (error) {
       return fail(unit, exchange, reply, error)
     }
-    if (!pending) return cleanUpAndSend(unit, exchange, reply)
+    if (!pending) return void conclude(unit, exchange, reply)
     pending.then(
-      () => cleanUpAndSend(unit, exchange, reply),
+      () => conclude(unit, exchange, reply),
       (error) => fail(unit, exchange, reply, error),
     )
+  }
+
+  async function tellListeners(unit: Unit, exchange: Exchange, reply: FastifyReply) {
+    for (const listener of exchange.reply.code < 400 ? listeners : []) {
+      try {
+        await listener(exchange)
+      } catch (error) {
+        report(error, exchange.request)
+      }
+    }
+    cleanUpAndSend(unit, exchange, reply)
   }
 
   function cleanUpAndSend(unit: Unit, exchange: Exchange, reply: FastifyReply) {
