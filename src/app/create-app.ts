@@ -4,6 +4,7 @@ import { createServer } from '../http/create-server.js'
 import { flattenRoutes } from '../http/flatten-routes.js'
 import { hiddenNames } from '../http/hidden-names.js'
 import { RequestLog } from '../http/request-log.js'
+import type { RouteFeature } from '../http/route-feature.js'
 import { routesPlugin } from '../http/routes-plugin.js'
 import { Logger } from '../log/logger.js'
 import type { AnyModel } from '../model/index.js'
@@ -49,10 +50,12 @@ export function createApp<
   const db = new Database(connection)
   const { engine, catalog } = internalsOf(db)
 
+  // In this order: rate limit, sessions, CSRF, auth and scopes, cache, idempotency.
+  const features: RouteFeature[] = []
   const providers = new ProviderGraph()
   const outermost = { ...options, providers: [provided, ...(options.providers ?? [])] }
   const routes = flattenRoutes(options.routes ?? [], outermost, catalog).map((route) =>
-    compileRoute(route, db, providers),
+    compileRoute(route, db, providers, features),
   )
 
   const logger = new Logger(logOptions(options.log, settings), hiddenNames(catalog, routes))
