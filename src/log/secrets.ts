@@ -1,7 +1,7 @@
 import { type Masker, mask } from './masker.js'
 
 /** Past these, looking for each value would let a client burn the server's time, so the whole text is masked. */
-const maxValues = 500
+const maxValues = 4000
 const maxValueLength = 16_384
 
 /** A shorter value is masked only where it stands alone, or it would eat into every word. */
@@ -10,6 +10,7 @@ const minEmbeddedLength = 4
 /** The secret values of one request or job, to be kept out of text that may quote them. */
 export class Secrets {
   readonly #values = new Set<string>()
+  #longestFirst: readonly string[] | undefined
 
   /** Adds a value, with the spellings that it has in JSON and in a URL. */
   add(value: string): void {
@@ -34,10 +35,12 @@ export class Secrets {
     }
   }
 
+  /** Call it only when all values have been added. */
   scrub(text: string): string {
     if (this.#values.size > maxValues) return mask
+    this.#longestFirst ??= [...this.#values].sort((a, b) => b.length - a.length)
     let clean = text
-    for (const value of [...this.#values].sort((a, b) => b.length - a.length)) {
+    for (const value of this.#longestFirst) {
       if (!clean.includes(value)) continue
       if (value.length > maxValueLength) return mask
       clean = clean.replaceAll(value, (found, at: number, all: string) => {

@@ -104,4 +104,5 @@ app.fastify.post('/plain', async (request) => {
 })
 
 log.info('Before any app')
-await app.listen()
+const address = await app.listen()
+if (process.env.TO_FILE) console.log(address)

@@ -12,8 +12,10 @@ export interface Line extends Part {
 
 /** The complete JSON lines of a text. */
 export function linesIn(text: string): Line[] {
-  const complete = text.split('\n').slice(0, -1)
-  return complete.filter((line) => !line.startsWith('Listening')).map((line) => JSON.parse(line))
+  return text
+    .split('\n')
+    .slice(0, -1)
+    .map((line) => JSON.parse(line))
 }
 
 export const until = <T>(look: () => T) => vi.waitUntil(look, { timeout: 20_000, interval: 5 })

@@ -23,7 +23,7 @@ async function expectAccountOfFlood(lines: () => Line[]) {
   expect(lines().filter((line) => 'filler' in line)).toHaveLength(60 - Number(dropped))
 }
 
-describe.concurrent('writing', () => {
+describe('writing', () => {
   it.each([
     ['exit', 3],
     ['signal', 0],
