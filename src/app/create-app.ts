@@ -19,6 +19,7 @@ import { logOptions, settingsOfLog } from './app-log.js'
 import { serveOpenApi } from './app-openapi.js'
 import { type AppOptions, optionNames } from './app-options.js'
 import type { AppParts } from './app-parts.js'
+import { AppRedis } from './app-redis.js'
 import { settingsOfApp } from './define-settings.js'
 import { Health, serveHealth } from './health.js'
 import { LifeCycle } from './life-cycle.js'
@@ -50,6 +51,7 @@ export function createApp<
   const db = new Database(connection)
   const { engine, catalog } = internalsOf(db)
 
+  const redis = new AppRedis(settings)
   // In this order: rate limit, sessions, CSRF, auth and scopes, cache, idempotency.
   const features: RouteFeature[] = []
   const providers = new ProviderGraph()
@@ -70,6 +72,7 @@ export function createApp<
 
   // Features start in this order, and stop in the reverse.
   manageDatabase(parts, connection, options.createAll)
+  redis.manage(parts)
   life.add({ name: 'providers', start: () => providers.start(db), stop: (failed) => providers.close(failed, report) })
   addHooks(parts, options)
   underWay.drainAtShutdown(parts)

@@ -26,7 +26,7 @@ export interface HealthOptions<Settings = AppSettings> {
 }
 
 interface Verdict {
-  readonly status: 'ok' | 'failed' | 'timed_out'
+  readonly status: 'ok' | 'degraded' | 'failed' | 'timed_out'
   readonly error?: unknown
 }
 
@@ -41,7 +41,8 @@ export class Health {
     private readonly logger: Logger,
   ) {}
 
-  add(name: string, check: Check): void {
+  /** The failure of a check that is not `essential` is shown as `degraded`, and leaves the app healthy. */
+  add(name: string, check: Check, { essential = true } = {}): void {
     if (this.#checks.has(name)) {
       throw new ConfigError('invalid_health_check', `The health check "${name}" is built in. Give yours another name.`)
     }
@@ -51,7 +52,7 @@ export class Health {
       running ??= outsideContext(() => this.logger.run(() => this.#judge(check))).finally(() => {
         running = undefined
       })
-      return running
+      return essential ? running : running.then(({ status }) => ({ status: status === 'ok' ? status : 'degraded' }))
     })
   }
 
@@ -88,7 +89,7 @@ export function serveHealth(parts: AppParts, options: HealthOptions<never> | fal
   requireFreePath(parts, path, 'health')
   fastify.get(path, async (request, reply) => {
     const verdicts = await health.run()
-    const faults = verdicts.filter(({ status }) => status !== 'ok')
+    const faults = verdicts.filter(({ status }) => status !== 'ok' && status !== 'degraded')
     if (faults.length > 0) bindLog({ failed_checks: faults })
     else skipLogLine(request)
     reply.code(faults.length > 0 ? 503 : 200).headers({ 'content-type': jsonType, 'cache-control': 'no-store' })

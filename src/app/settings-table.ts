@@ -61,6 +61,13 @@ export const settingsTable = {
   DATABASE_CONNECT_TIMEOUT: milliseconds(1).default(10_000),
   DATABASE_PREPARED_STATEMENTS: z.boolean().default(true),
 
+  REDIS_URL: z
+    .url({ protocol: /^rediss?$/ })
+    .meta({ takes: 'a URL such as redis://host:6379 or rediss://user:password@host' })
+    .optional(),
+  REDIS_PREFIX: z.string().default('athanor:'),
+  REDIS_TIMEOUT: milliseconds(1).default(1000),
+
   LOG_LEVEL: logLevel.default(logDefaults.level),
   LOG_FORMAT: z.enum(logFormats).optional(),
   LOG_EXCLUDE_PATHS: pattern.optional(),

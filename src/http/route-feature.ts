@@ -23,6 +23,8 @@ export interface RouteDocument {
   readonly responseHeaders?: Readonly<Record<string, object>> | undefined
   /** Security requirement objects. */
   readonly security?: readonly Readonly<Record<string, readonly string[]>>[] | undefined
+  /** The security scheme objects that `security` names. */
+  readonly securitySchemes?: Readonly<Record<string, object>> | undefined
 }
 
 /** One feature's part in one route. Within a phase, features run in the order of their list. */
