@@ -8,6 +8,9 @@ const app = createApp({
     crud(Book, { include: ['author'], search: ['title'] }),
   ],
   createAll: true,
+  openapi: { title: 'Bookshop' },
+  securityHeaders: true,
+  compression: true,
 })
 
 await app.listen()

@@ -1,8 +1,11 @@
 import type { FastifyServerOptions } from 'fastify'
 import type { Routes } from '../http/controller.js'
-import type { ErrorHook } from '../http/index.js'
+import { type EdgeOptions, edgeOptionNames } from '../http/edge/options.js'
+import type { IdempotencyOptions } from '../http/idempotency/idempotency.js'
+import type { ErrorFormatOptions, ErrorHook } from '../http/index.js'
 import { type LayerOptions, layerOptionNames } from '../http/layer.js'
 import type { OpenApiOptions } from '../http/openapi.js'
+import type { JobsOptions } from '../jobs/job-plan.js'
 import type { LogOptions } from '../log/options.js'
 import type { AnyModel } from '../model/index.js'
 import type { SettingsShape } from '../settings/read-settings.js'
@@ -17,6 +20,8 @@ export interface AppOptions<
   Models extends readonly AnyModel[] = readonly AnyModel[],
   Shape extends SettingsShape = Record<never, never>,
 > extends LayerOptions,
+    JobsOptions,
+    EdgeOptions,
     SettingsSources<NoInfer<Shape>> {
   readonly models?: Models
   readonly routes?: Routes
@@ -28,6 +33,8 @@ export interface AppOptions<
   readonly settings?: Settings<Shape>
   /** What is logged, and where. Most of these can also come from the `LOG_` variables. */
   readonly log?: LogOptions
+  /** How long the routes with `idempotent: true` remember a key, and for whom. */
+  readonly idempotency?: IdempotencyOptions
   /** With `false`, no document is served. */
   readonly openapi?: OpenApiOptions | false
   /** With `false`, `/health` is not served. */
@@ -36,15 +43,28 @@ export interface AppOptions<
   readonly onStart?: OneOrMany<NoInfer<AppHook<Models[number], AppSettings<Shape>>>>
   /** Run last first, after the last request and before the providers and the database close. */
   readonly onStop?: OneOrMany<NoInfer<AppHook<Models[number], AppSettings<Shape>>>>
+  /** Replaces the body of error responses, or the status of failed validation. */
+  readonly errorFormat?: ErrorFormatOptions
   /** For error reporters. The failure is logged as well, and the response does not change. */
   readonly onError?: OneOrMany<ErrorHook>
   /** By default, `listen()` makes SIGTERM and SIGINT close the app and end the process. */
   readonly handleSignals?: boolean
-  /** Options for Fastify itself, such as `bodyLimit` and `trustProxy`. */
+  /** Options for Fastify itself, such as `trustProxy`. */
   readonly fastify?: FastifyServerOptions
 }
 
 export const optionNames: readonly string[] = [
   ...['models', 'routes', 'database', 'createAll', 'settings', ...sourceNames, 'log', 'openapi', 'health'],
-  ...['onStart', 'onStop', 'onError', 'handleSignals', 'fastify', ...layerOptionNames],
+  ...[
+    'onStart',
+    'onStop',
+    'onError', 'errorFormat',
+    'handleSignals',
+    'fastify',
+    'idempotency',
+    'jobs',
+    'queues',
+    ...edgeOptionNames,
+    ...layerOptionNames,
+  ],
 ]

@@ -1,20 +1,27 @@
-import type { FastifyInstance } from 'fastify'
+import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import { compileRoute } from '../http/compile-route.js'
 import { createServer } from '../http/create-server.js'
+import { errorFormatOf } from '../http/error-format.js'
+import { ErrorResponder, errorHandlingOf } from '../http/error-responder.js'
 import { flattenRoutes } from '../http/flatten-routes.js'
 import { hiddenNames } from '../http/hidden-names.js'
 import { RequestLog } from '../http/request-log.js'
 import type { RouteFeature } from '../http/route-feature.js'
 import { routesPlugin } from '../http/routes-plugin.js'
+import { planJobs } from '../jobs/job-plan.js'
 import { Logger } from '../log/logger.js'
 import type { AnyModel } from '../model/index.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import { ProviderGraph } from '../providers/provider-graph.js'
 import { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
+import type { Jobs } from '../repository/job-queue.js'
 import type { SettingsShape } from '../settings/read-settings.js'
 import { connectOptions, manageDatabase, settingsOfDatabase } from './app-database.js'
+import { AppEdge } from './app-edge.js'
 import { addHooks, ErrorHooks } from './app-hooks.js'
+import { AppJobs } from './app-jobs.js'
+import { AppIdempotency } from './app-idempotency.js'
 import { logOptions, settingsOfLog } from './app-log.js'
 import { serveOpenApi } from './app-openapi.js'
 import { type AppOptions, optionNames } from './app-options.js'
@@ -23,6 +30,7 @@ import { AppRedis } from './app-redis.js'
 import { settingsOfApp } from './define-settings.js'
 import { Health, serveHealth } from './health.js'
 import { LifeCycle } from './life-cycle.js'
+import { mountPlugin } from './mount.js'
 import { RequestsUnderWay } from './requests-under-way.js'
 import { type AppControls, runApp } from './run-app.js'
 import type { AppSettings } from './settings-table.js'
@@ -31,10 +39,14 @@ import type { AppSettings } from './settings-table.js'
 export interface App<Models extends AnyModel = AnyModel, Shape extends SettingsShape = Record<never, never>>
   extends AppControls {
   readonly db: Database<Models>
+  /** Enqueues, lists, retries and cancels jobs, inside a request or outside one. */
+  readonly jobs: Jobs
   /** Athanor's settings and the app's own, by the name of their variable. */
   readonly settings: AppSettings<Shape>
   /** Takes Fastify plugins, hooks and routes until the app starts. */
   readonly fastify: FastifyInstance
+  /** Mounts the app in another Fastify app, which then starts and closes it: `host.register(app.plugin, { prefix })`. */
+  readonly plugin: FastifyPluginAsync
 }
 
 /** Builds an app, and throws if a setting, model, route or provider is wrong. It opens nothing until it is started. */
@@ -52,33 +64,53 @@ export function createApp<
   const { engine, catalog } = internalsOf(db)
 
   const redis = new AppRedis(settings)
+  const edge = new AppEdge(redis)
+  const idempotency = new AppIdempotency(db, options.idempotency)
   // In this order: rate limit, sessions, CSRF, auth and scopes, cache, idempotency.
-  const features: RouteFeature[] = []
+  const features: RouteFeature[] = [...edge.first, ...edge.afterAuth, idempotency.feature]
   const providers = new ProviderGraph()
   const outermost = { ...options, providers: [provided, ...(options.providers ?? [])] }
   const routes = flattenRoutes(options.routes ?? [], outermost, catalog).map((route) =>
     compileRoute(route, db, providers, features),
   )
+  const jobPlan = planJobs(options, settings.JOBS_CONCURRENCY, providers, outermost.providers)
 
   const logger = new Logger(logOptions(options.log, settings), hiddenNames(catalog, routes))
   const errorHooks = new ErrorHooks(options.onError, logger)
   const requests = new RequestLog(logger, errorHooks.tell)
   const { report } = requests
+  const errorFormat = errorFormatOf(options.errorFormat)
+  const errors = new ErrorResponder(report, errorFormat, errorHandlingOf([options]))
   const underWay = new RequestsUnderWay()
-  const fastify = createServer(routesPlugin(routes, engine, report, underWay), requests, options.fastify)
+  const fastify = createServer(
+    routesPlugin(routes, { engine, errors, underWay }),
+    requests, errors,
+    edge.addHeaders,
+    options.fastify,
+  )
   const life = new LifeCycle(settings.SHUTDOWN_TIMEOUT, logger, report)
   const health = new Health(settings.HEALTH_TIMEOUT, logger)
-  const parts: AppParts = { settings, db, routes, fastify, life, health, logger, report }
+  const parts: AppParts = { settings, db, routes, errorFormat, fastify, life, health, logger, report }
 
+  edge.install(parts, options)
   // Features start in this order, and stop in the reverse.
   manageDatabase(parts, connection, options.createAll)
   redis.manage(parts)
+  idempotency.manage(parts)
+  const jobs = new AppJobs(parts, jobPlan, errorHooks)
   life.add({ name: 'providers', start: () => providers.start(db), stop: (failed) => providers.close(failed, report) })
   addHooks(parts, options)
+  jobs.addWorker()
   underWay.drainAtShutdown(parts)
   serveOpenApi(parts, options.openapi)
   serveHealth(parts, options.health)
 
-  const controls = runApp(parts, errorHooks, options.handleSignals)
-  return { db: db as Database<Models[number]>, settings: settings as AppSettings<Shape>, fastify, ...controls }
+  const controls = runApp(parts, errorHooks, () => jobs.work(), options.handleSignals)
+  return {
+    db: db as Database<Models[number]>,
+    settings: settings as AppSettings<Shape>,
+    fastify,
+    jobs: db.jobs,
+    ...controls,
+  }
 }

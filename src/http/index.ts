@@ -1,8 +1,10 @@
 export { type Controller, controller, type Routes } from './controller.js'
+export type { CacheOptions, CompressionOptions, CorsOptions, RateLimitOptions } from './edge/options.js'
+export type { IdempotencyOptions } from './idempotency/idempotency.js'
 export type { Guard, GuardContext, LayerOptions, RouteInfo } from './layer.js'
 export type { OpenApiOptions } from './openapi.js'
 export type { Problem } from './problem.js'
-export type { Reply } from './reply.js'
+export type { Redirect, Reply } from './reply.js'
 export type { ErrorHook } from './request-log.js'
 export {
   del,
@@ -16,3 +18,8 @@ export {
   type RouteBuilder,
   type RouteOptions,
 } from './route.js'
+export type { CookieOptions } from './cookies.js'
+export type { ErrorFormatOptions } from './error-format.js'
+export type { ErrorContext, ErrorHandler } from './error-responder.js'
+export type { HookContext, RouteHooks } from './route-hooks.js'
+export type { ServerEvent } from './server-events.js'

@@ -1,52 +1,28 @@
-import { STATUS_CODES } from 'node:http'
+import { isDeepStrictEqual } from 'node:util'
 import { camelCase } from 'change-case'
 import { z } from 'zod'
 import { JsonSchemas } from '../dto/json-schema.js'
 import { ConfigError } from '../errors/index.js'
 import type { CompiledRoute } from './compile-route.js'
 import { pathParameter } from './flatten-routes.js'
-import { problemMediaType } from './problem.js'
-import { carriesBody } from './reply.js'
+import type { ErrorFormat } from './error-format.js'
+import { requestContent } from './route-content.js'
+import { problemComponent, responsesOf } from './openapi-responses.js'
 
 /** What the OpenAPI document says of the API as a whole, and where it is served. */
 export interface OpenApiOptions {
   /** By default `/openapi.json`. */
   readonly path?: string
+  /** Where the interactive page is served: by default `/docs`. With `false`, it is not. */
+  readonly docs?: string | false
   readonly title?: string
   readonly version?: string
   readonly description?: string
   readonly servers?: readonly { readonly url: string; readonly description?: string }[]
 }
 
-const text = { type: 'string' }
-const problemSchema = {
-  type: 'object',
-  description: 'Problem details, after RFC 9457. Tell causes apart by `code`.',
-  required: ['type', 'title', 'status', 'code', 'detail'],
-  properties: {
-    type: text,
-    title: text,
-    status: { type: 'integer' },
-    code: text,
-    detail: text,
-    errors: {
-      type: 'array',
-      items: {
-        type: 'object',
-        required: ['path', 'message'],
-        properties: { in: { ...text, enum: ['body', 'query', 'path', 'header', 'cookie'] }, path: text, message: text },
-      },
-    },
-    fields: { type: 'array', items: text },
-  },
-}
-
-// The dot keeps the name apart from those of users' models, one of which may well be Problem.
-const problemName = 'athanor.Problem'
-const problemContent = { [problemMediaType]: { schema: { $ref: `#/components/schemas/${problemName}` } } }
-
 /** Describes the routes in OpenAPI 3.1. Keys whose value is undefined are left for JSON.stringify to drop. */
-export function openApiDocument(allRoutes: readonly CompiledRoute[], options: OpenApiOptions): object {
+export function openApiDocument(allRoutes: readonly CompiledRoute[], options: OpenApiOptions, errors: ErrorFormat): object {
   const { title = 'API', version = '1.0.0', description, servers } = options
   const routes = allRoutes.filter((route) => !route.hidden)
   const schemas = new JsonSchemas()
@@ -71,9 +47,10 @@ export function openApiDocument(allRoutes: readonly CompiledRoute[], options: Op
       parameters: parameters.length > 0 ? parameters : undefined,
       requestBody: body && {
         required: !body._zod.optin,
-        content: { 'application/json': { schema: schemas.of(body, 'input') } },
+        content: requestContent(route, schemas),
       },
-      responses: responsesOf(route, schemas),
+      responses: responsesOf(route, errors, schemas),
+      security: securityOf(route),
     }
   }
   return {
@@ -81,7 +58,10 @@ export function openApiDocument(allRoutes: readonly CompiledRoute[], options: Op
     info: { title, version, description },
     servers,
     paths,
-    components: { schemas: { ...schemas.components(), [problemName]: problemSchema } },
+    components: {
+      schemas: { ...schemas.components(), ...(errors.replaced ? {} : problemComponent) },
+      securitySchemes: securitySchemesOf(routes),
+    },
   }
 }
 
@@ -111,15 +91,23 @@ function operationIds(routes: readonly CompiledRoute[]) {
   return new Map([...owners].map(([id, route]) => [route, id]))
 }
 
+interface Parameter {
+  readonly name: string
+  readonly in: string
+  readonly [more: string]: unknown
+}
+
+const idOf = (location: string, name: string) => `${location} ${location === 'header' ? name.toLowerCase() : name}`
+
 function parametersOf(route: CompiledRoute, pathNames: readonly string[], schemas: JsonSchemas) {
-  const parameters = new Map<string, { name: string; in: string; required: boolean; [more: string]: unknown }>()
+  const parameters = new Map<string, Parameter>()
   // The operators of one field share a schema, which is slow to describe.
   const described = new Map<z.ZodType, object>()
   for (const { location, shape } of route.inputs) {
     for (const [key, field] of Object.entries(shape)) {
       const name = location === 'path' ? pathNames[route.paramNames.indexOf(key)] : key
       if (name === undefined) continue
-      const id = `${location} ${location === 'header' ? name.toLowerCase() : name}`
+      const id = idOf(location, name)
       if (parameters.get(id)?.required) continue
       const schema = described.get(field) ?? schemas.of(field, 'input')
       described.set(field, schema)
@@ -132,28 +120,34 @@ function parametersOf(route: CompiledRoute, pathNames: readonly string[], schema
       })
     }
   }
+  for (const parameter of route.additions.flatMap(({ document }) => document?.parameters ?? []) as Parameter[]) {
+    const id = idOf(parameter.in, parameter.name)
+    if (!parameters.has(id)) parameters.set(id, parameter)
+  }
   const undeclared = pathNames.filter((name) => !parameters.has(`path ${name}`))
-  return [...undeclared.map((name) => ({ name, in: 'path', required: true, schema: text })), ...parameters.values()]
+  return [
+    ...undeclared.map((name) => ({ name, in: 'path', required: true, schema: { type: 'string' } })),
+    ...parameters.values(),
+  ]
 }
 
-function responsesOf({ route: { options }, status, inputs, guards, paramNames }: CompiledRoute, schemas: JsonSchemas) {
-  const errors = [
-    ...(inputs.length > 0 || paramNames.length > 0 ? [400] : []),
-    ...(guards.length > 0 ? [401, 403] : []),
-    ...(paramNames.length > 0 ? [404] : []),
-    ...(options.body ? [413, 415] : []),
-    ...(options.errors ?? []),
-  ]
-  const describe = (code: number, content?: object) => ({
-    description: STATUS_CODES[code] ?? `Status ${code}`,
-    content,
-  })
-  const json = () => ({
-    'application/json': { schema: options.response ? schemas.of(options.response, 'output') : {} },
-  })
-  return {
-    ...Object.fromEntries(errors.map((code) => [code, describe(code, problemContent)])),
-    [status]: describe(status, carriesBody(status) ? json() : undefined),
-    default: { description: 'Any other error', content: problemContent },
+/** A request must satisfy every feature, each by any one of its requirements. */
+function securityOf({ additions }: CompiledRoute) {
+  const demands = additions.flatMap(({ document }) => (document?.security?.length ? [document.security] : []))
+  if (demands.length === 0) return undefined
+  return demands.reduce((ways, more) => ways.flatMap((way) => more.map((other) => ({ ...way, ...other }))))
+}
+
+function securitySchemesOf(routes: readonly CompiledRoute[]) {
+  const schemes = new Map<string, object>()
+  for (const { additions, label } of routes) {
+    for (const [name, scheme] of additions.flatMap(({ document }) => Object.entries(document?.securitySchemes ?? {}))) {
+      if (!isDeepStrictEqual(schemes.get(name) ?? scheme, scheme)) {
+        const message = `${label} uses a security scheme "${name}", and another scheme has that name. Rename one.`
+        throw new ConfigError('duplicate_security_scheme', message)
+      }
+      schemes.set(name, scheme)
+    }
   }
+  return schemes.size > 0 ? Object.fromEntries(schemes) : undefined
 }
