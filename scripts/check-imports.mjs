@@ -6,7 +6,7 @@ const rows = [
   ['index', 'cli', 'testing'],
   ['app'],
   ['crud'],
-  ['http', 'jobs', 'migrations'],
+  ['http', 'jobs', 'migrations', 'data'],
   ['providers'],
   ['repository'],
   ['database', 'dto'],
@@ -18,7 +18,7 @@ const rows = [
 // The HTTP layers build no SQL, the layers below them know no HTTP, and only a dialect knows its driver.
 const packageRules = [
   { packages: /^(better-sqlite3|pg|mysql2)(\/|$)/, allowed: /^database\/dialects\// },
-  { packages: /^kysely(\/|$)/, allowed: /^(model|database|repository|migrations|index)\b/ },
+  { packages: /^kysely(\/|$)/, allowed: /^(model|database|repository|migrations|data|index)\b/ },
   { packages: /^(@fastify\/|fastify)/, allowed: /^(http|crud|app|testing|cli|providers)\// },
 ]
 

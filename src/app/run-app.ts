@@ -10,6 +10,8 @@ export interface AppControls {
   start(): Promise<void>
   /** Starts the app, listens, logs the address and returns it. SIGTERM and SIGINT then close the app. */
   listen(options?: ListenOptions): Promise<string>
+  /** Starts the app as a worker alone: it runs jobs, and opens no port. SIGTERM and SIGINT then close it. */
+  work(): Promise<void>
   /** Finishes the requests under way, within `SHUTDOWN_TIMEOUT`, and closes all that the app opened. */
   close(): Promise<void>
 }
@@ -18,6 +20,7 @@ export interface AppControls {
 export function runApp(
   { fastify, life, logger, settings }: AppParts,
   errorHooks: ErrorHooks,
+  runJobs: () => Promise<void>,
   handleSignals = true,
 ): AppControls {
   const signals = new SignalWatch((signal) => {
@@ -67,6 +70,12 @@ export function runApp(
   return {
     close,
     start: () => starting(async () => void (await fastify.ready())),
+    async work() {
+      life.requireOpen()
+      if (handleSignals) signals.start()
+      await starting(runJobs)
+      logger.emit('Log', 'info', { message: 'Waiting for jobs' })
+    },
     async listen(where = {}) {
       const wanted = listenAddress(where, settings)
       life.requireOpen()

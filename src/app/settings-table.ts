@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { parseUrls } from '../database/dialects/database-url.js'
 import { settingsByBind } from '../database/options.js'
+import { queueNames } from '../jobs/job-rules.js'
 import { logLevels, parseLogLevel } from '../log/levels.js'
 import { jobFieldNames, logDefaults, logFormats, requestFieldNames, responseFieldNames } from '../log/options.js'
 import type { SettingsShape } from '../settings/read-settings.js'
@@ -12,6 +13,8 @@ const milliseconds = (least: number) =>
     .min(least)
     .max(2 ** 31 - 1)
     .meta({ takes: `a whole number of milliseconds, from ${least}` })
+
+const age = z.int().min(0).max(1e13).meta({ takes: 'a whole number of milliseconds' })
 
 const names = (usual: readonly string[]) => z.array(z.string().min(1)).readonly().default(usual)
 
@@ -67,6 +70,18 @@ export const settingsTable = {
     .optional(),
   REDIS_PREFIX: z.string().default('athanor:'),
   REDIS_TIMEOUT: milliseconds(1).default(1000),
+
+  JOBS_WORKER: z.boolean().default(true),
+  JOBS_CONCURRENCY: z.int().min(1).default(5),
+  JOBS_LEASE: milliseconds(100).default(30_000),
+  JOBS_POLL_INTERVAL: milliseconds(10).default(1000),
+  JOBS_KEEP_FINISHED: age.default(86_400_000),
+  JOBS_KEEP_FAILED: age.optional(),
+  QUEUE_URL: z
+    .url({ protocol: /^(rediss?|postgres(ql)?)$/ })
+    .meta({ takes: 'a URL such as redis://host:6379 or postgres://user:password@host/name' })
+    .optional(),
+  QUEUE_PREFIX: queueNames.meta({ takes: 'up to 60 letters, digits, "_" and "-"' }).default('athanor'),
 
   LOG_LEVEL: logLevel.default(logDefaults.level),
   LOG_FORMAT: z.enum(logFormats).optional(),

@@ -1,6 +1,7 @@
 export * from './athanor-error.js'
 export * from './database-errors.js'
 export * from './http-errors.js'
+export * from './job-errors.js'
 export * from './row-errors.js'
 export * from './usage-errors.js'
 export * from './validation-error.js'

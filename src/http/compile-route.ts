@@ -1,22 +1,27 @@
 import type { z } from 'zod'
-import { serializerFor, stringify } from '../dto/serializer.js'
-import { ConfigError, ForbiddenError, ValidationError, type ValidationIssue } from '../errors/index.js'
-import { isThenable } from '../providers/is-thenable.js'
+import { ConfigError, ForbiddenError } from '../errors/index.js'
 import type { CleanUp, Provider, ProviderInputs } from '../providers/provider.js'
 import { ProviderGraph } from '../providers/provider-graph.js'
 import { type Inject, type PlannedProvider, ProviderPlan } from '../providers/provider-plan.js'
 import type { Database } from '../repository/database.js'
 import { checkBodyText, checkUrlText } from './check-text.js'
-import type { Exchange, Step } from './exchange.js'
-import type { FlatRoute } from './flatten-routes.js'
+import { type BodyFormat, formatsOf } from './body-formats.js'
+import { type ErrorHandling, errorHandlingOf } from './error-responder.js'
+import { calling, type Exchange, type Step } from './exchange.js'
+import { formStep } from './form-body.js'
+import { type FlatRoute, routeInfoOf } from './flatten-routes.js'
 import type { Guard } from './layer.js'
-import { carriesBody } from './reply.js'
 import { bodyInput, type ParameterLocation, parameterInput, type RequestInput } from './request-input.js'
 import { type Phase, type RouteAddition, type RouteFeature, stoppingOnceAnswered, wrappedBy } from './route-feature.js'
-import type { Validated } from './validator.js'
+import { hookSteps } from './route-hooks.js'
+import { limitsOf, type RouteLimits } from './route-limits.js'
+import { resultTaker } from './take-result.js'
+import { validating } from './validating.js'
 
 /** A route as a list of steps, which holds only those that it needs. */
-export interface CompiledRoute extends FlatRoute {
+export interface CompiledRoute extends FlatRoute, RouteLimits {
+  readonly accepts: readonly BodyFormat[]
+  readonly errorHandling: ErrorHandling
   readonly steps: readonly Step[]
   /** What the handler, its guards and its providers read. */
   readonly inputs: readonly RequestInput[]
@@ -51,46 +56,15 @@ function injected(inject: Inject | undefined, { values }: Exchange) {
   return Object.values(used)[0]
 }
 
-/** A step that calls users' code, and waits only if that gives a promise. */
-function calling(call: (exchange: Exchange) => unknown, take: (exchange: Exchange, result: unknown) => void): Step {
-  return (exchange) => {
-    const result = call(exchange)
-    if (isThenable(result)) return Promise.resolve(result).then((value) => take(exchange, value))
-    take(exchange, result)
-    return undefined
-  }
-}
-
-/** Validates inputs together, so that one response lists all that is wrong. */
-function validating(inputs: readonly RequestInput[], firstSlot: number): Step {
-  const take = (exchange: Exchange, results: Validated[]) => {
-    let issues: ValidationIssue[] | undefined
-    for (let index = 0; index < inputs.length; index++) {
-      const result = results[index]
-      exchange.inputs[firstSlot + index] = result?.data
-      if (result?.error) issues = (issues ?? []).concat(inputs[index]?.issues(result.error) ?? [])
-    }
-    // Two schemas may read one parameter, and find the same fault.
-    if (issues) throw new ValidationError([...new Map(issues.map((issue) => [JSON.stringify(issue), issue])).values()])
-  }
-  return calling(
-    ({ request }) => {
-      const results = inputs.map((input) => input.read(request))
-      return results.some(isThenable) ? Promise.all(results) : results
-    },
-    take as (exchange: Exchange, results: unknown) => void,
-  )
-}
-
 /** A guard refuses by throwing, but one that was written as a predicate must not let everyone in. */
-function refuseIfFalse(_: Exchange, verdict: unknown) {
+function refuseIfFalse(_: Exchange, verdict: unknown): undefined {
   if (verdict === false) throw new ForbiddenError()
 }
 
 class RouteCompiler {
   readonly #steps: Step[] = []
   readonly #inputs: RequestInput[] = []
-  readonly #declared = { path: new Set<string>(), query: new Set<string>(), header: new Set<string>() }
+  readonly #declared = { path: new Set<string>(), query: new Set<string>(), header: new Set<string>(), cookie: new Set<string>() }
   readonly #plan: ProviderPlan
   #validated = 0
 
@@ -104,28 +78,33 @@ class RouteCompiler {
 
   compile(features: readonly RouteFeature[]): CompiledRoute {
     const { route } = this
+    for (const name of ['body', 'response', 'events'] as const) {
+      const schema: Partial<z.ZodType> | undefined = route.route.options[name]
+      if (schema !== undefined && !schema._zod) {
+        throw new ConfigError('invalid_route', `${route.label}: "${name}" must be a Zod schema, such as a DTO.`)
+      }
+    }
+    const accepts = formatsOf(route)
     const participants = features.flatMap((feature) => this.#ask(feature))
-    const additions = participants.map(({ addition }) => addition)
+    const additions = [...participants.map(({ addition }) => addition), { document: route.route.traits.document }]
     this.#steps.push(({ request }) => void checkUrlText(request))
     const exits = this.#addPhase('beforeGuards', participants)
     for (const guard of route.guards) this.#addGuard(guard)
-    if (route.method !== 'GET') {
-      this.#steps.push(({ request, bodyError }) => {
-        if (bodyError) throw bodyError
-        return void checkBodyText(request.body)
-      })
-    }
-    exits.push(...this.#addPhase('afterGuards', participants))
-    this.#addHandler()
+    if (route.method !== 'GET') this.#addBodyChecks(accepts)
+    exits.push(...this.#addPhase('afterGuards', participants), ...this.#addHandler())
     const answering = stoppingOnceAnswered(this.#steps.splice(0), exits)
     this.#addPhase('beforeCommit', participants)
     const steps = wrappedBy(additions, [...answering, ...this.#steps])
-    // A guard may write, and its write must be undone if the handler fails.
-    const autocommit =
-      route.route.traits.singleCall === true &&
-      route.guards.length === 0 &&
-      !additions.some((each) => each.transactional)
-    return { ...route, steps, inputs: this.#inputs, autocommit, additions }
+    const limits = limitsOf(route)
+    // A guard or hook may write, and its write must be undone if the handler fails. So must one that ends too late.
+    const transactional =
+      route.guards.length > 0 ||
+      route.layers.some(({ hooks }) => hooks) ||
+      limits.timeout !== undefined ||
+      additions.some((each) => each.transactional)
+    const autocommit = route.route.traits.singleCall === true && !transactional
+    const errorHandling = errorHandlingOf(route.layers, routeInfoOf(route))
+    return { ...route, ...limits, steps, inputs: this.#inputs, autocommit, additions, accepts, errorHandling }
   }
 
   #ask(feature: RouteFeature): Participant[] {
@@ -164,8 +143,7 @@ class RouteCompiler {
   #addGuard(guard: Guard) {
     if (typeof guard === 'function') {
       const { db } = this
-      const { method, path, opt } = this.route
-      const route = Object.freeze({ method, path, opt })
+      const route = routeInfoOf(this.route)
       this.#steps.push(calling(({ request }) => guard({ request, route, db }), refuseIfFalse))
       return
     }
@@ -174,46 +152,43 @@ class RouteCompiler {
     this.#steps.push(calling((exchange) => injected(inject, exchange), refuseIfFalse))
   }
 
+  #addBodyChecks(accepts: readonly BodyFormat[]) {
+    if (accepts.some((format) => format !== 'json')) this.#steps.push(formStep(this.route.route.options.body, accepts))
+    this.#steps.push(({ request, bodyError }) => {
+      if (bodyError) throw bodyError
+      return void checkBodyText(request.body)
+    })
+  }
+
+  /** Gives the positions of the hooks that may answer in the handler's place. */
   #addHandler() {
     const { db, route } = this
     const { options, handler, traits } = route.route
-    for (const name of ['body', 'response'] as const) {
-      if (options[name] !== undefined && !(options[name] as Partial<z.ZodType>)._zod) {
-        throw new ConfigError('invalid_route', `${route.label}: "${name}" must be a Zod schema, such as a DTO.`)
-      }
-    }
-    const { params, query, headers } = this.#declare(options)
+    const { params, query, headers, cookies } = this.#declare(options)
     const body = options.body && !traits.validatesOwnBody ? this.#inputs.push(bodyInput(options.body)) - 1 : undefined
     const { providers, inject } = this.#plan.add(route.use)
     this.#addProviders(providers)
 
-    const serialize = options.response ? serializerFor(options.response) : stringify
-    const mayBeEmpty = !options.response || options.response._zod.optout === 'optional'
-    const call = ({ request, reply, inputs, values }: Exchange) => {
+    const call = (exchange: Exchange) => {
+      const { request, reply, inputs, values } = exchange
       const context = {
         db,
+        jobs: db.jobs,
         request,
         reply,
         params: params === undefined ? request.params : inputs[params],
         query: query === undefined ? undefined : inputs[query],
         headers: headers === undefined ? undefined : inputs[headers],
+        cookies: cookies === undefined ? undefined : inputs[cookies],
         body: body === undefined ? undefined : inputs[body],
+ get signal() { return exchange.signal },
       }
       inject(context, values)
       return handler(context as never)
     }
-    this.#steps.push(
-      calling(call, ({ reply }, result) => {
-        if (!carriesBody(reply.code)) return
-        if (result !== undefined) reply.payload = serialize(result)
-        else if (!mayBeEmpty) {
-          throw new ConfigError(
-            'missing_response',
-            `${route.label} has a response schema, but its handler returned nothing.`,
-          )
-        }
-      }),
-    )
+    const exits = hookSteps('beforeHandler', route, db).map((step) => this.#steps.push(step) - 1)
+    this.#steps.push(calling(call, resultTaker(route)), ...hookSteps('afterHandler', route, db))
+    return exits
   }
 
   /** Validates all that has been declared so far, and then makes the providers' values. */
@@ -228,7 +203,7 @@ class RouteCompiler {
   #providerStep({ provider, slot, inject }: PlannedProvider): Step {
     const { db } = this
     const { factory } = provider
-    const { params, query, headers } = this.#declare(provider.definition)
+    const { params, query, headers, cookies } = this.#declare(provider.definition)
     const call = (exchange: Exchange) => {
       const { request, inputs, values } = exchange
       const context = {
@@ -238,19 +213,21 @@ class RouteCompiler {
         params: params === undefined ? undefined : inputs[params],
         query: query === undefined ? undefined : inputs[query],
         headers: headers === undefined ? undefined : inputs[headers],
+        cookies: cookies === undefined ? undefined : inputs[cookies],
+ get signal() { return exchange.signal },
       }
       inject(context, values)
       return factory(context as never)
     }
-    return calling(call, ({ values }, value) => {
+    return calling(call, ({ values }, value): undefined => {
       values[slot] = value
     })
   }
 
   /** Gives the slots where the validated parameters will be found. */
-  #declare({ params, query, headers }: ProviderInputs) {
+  #declare({ params, query, headers, cookies }: ProviderInputs) {
     const add = (location: ParameterLocation, schema: z.ZodType | undefined) =>
       schema && this.#inputs.push(parameterInput(location, schema, this.route, this.#declared[location])) - 1
-    return { params: add('path', params), query: add('query', query), headers: add('header', headers) }
+    return { params: add('path', params), query: add('query', query), headers: add('header', headers), cookies: add('cookie', cookies) }
   }
 }

@@ -5,10 +5,16 @@ import { ConfigError } from '../errors/index.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import type { ParameterSchema, Parsed, Provider, Replacement, Values } from '../providers/provider.js'
 import type { Database } from '../repository/database.js'
+import type { Jobs } from '../repository/job-queue.js'
+import type { BodyFormat } from './body-formats.js'
 import { type LayerOptions, layerOptionNames, type Method } from './layer.js'
-import type { Reply } from './reply.js'
+import type { Redirect, Reply } from './reply.js'
+import type { ServerEvent } from './server-events.js'
+import type { Content } from './take-result.js'
+import type { RouteDocument } from './route-feature.js'
 
 type Uses = Record<string, Provider | Replacement>
+type MediaTypes = string | readonly string[]
 
 /** What a route reads, needs and answers. */
 export interface RouteOptions<
@@ -18,18 +24,32 @@ export interface RouteOptions<
   Body = z.ZodType | undefined,
   Response = z.ZodType | undefined,
   Use = Uses,
+  Cookies = ParameterSchema | undefined,
+  Produces = MediaTypes | undefined,
+  Events = z.ZodType | undefined,
 > extends LayerOptions {
   readonly params?: Params
   readonly query?: Query
   /** Names match in any letter case. */
   readonly headers?: Headers
+  readonly cookies?: Cookies
   readonly body?: Body
+  /** How the body may be sent. By default as JSON only, or as a multipart form only where it has a `z.file()`. */
+  readonly accepts?: readonly BodyFormat[] | undefined
   /** What the handler returns is cut down to this shape, but not validated. */
   readonly response?: Response
+  /** The media type of a handler that returns text, bytes or a stream, and not JSON. Of a list, the first is the default. */
+  readonly produces?: Produces
+  /** The schema of each event's data, for a handler that gives server-sent events. */
+  readonly events?: Events
   /** Providers whose values the handler gets, by name. A replacement here holds for the whole route. */
   readonly use?: Use
   /** The status of a success: by default 201 for POST, 204 for a DELETE with no `response`, and otherwise 200. */
   readonly status?: number | undefined
+  /** Statuses of success or redirection that the handler may set instead, for the OpenAPI document. */
+  readonly otherStatuses?: readonly number[] | undefined
+  /** Describes the headers that the handler sets, by name, for the OpenAPI document. */
+  readonly responseHeaders?: Readonly<Record<string, string>> | undefined
   /** Statuses that the handler throws, for the OpenAPI document. Those of validation and guards are known. */
   readonly errors?: readonly number[] | undefined
   readonly operationId?: string | undefined
@@ -46,6 +66,8 @@ export interface RouteTraits {
   readonly validatesOwnBody?: boolean
   /** The operation id, unless another route has it. */
   readonly preferredId?: string
+  /** What the OpenAPI document says beyond the options. */
+  readonly document?: RouteDocument
 }
 
 /** A method, a path and a handler. Make one with `get`, `post`, `put`, `patch` or `del`. */
@@ -62,8 +84,11 @@ export class Route {
 /** What every handler is given, besides its validated inputs and its providers' values. */
 export interface HandlerContext {
   readonly db: Database
+  readonly jobs: Jobs
   readonly request: FastifyRequest
   readonly reply: Reply
+  /** Aborted at the route's `timeout`, when the client hangs up, and when shutdown ends a stream of events. */
+  readonly signal: AbortSignal
 }
 
 type NameAtStart<Text> = Text extends `${infer Name}${'/' | '.' | '-' | '('}${string}` ? NameAtStart<Name> : Text
@@ -75,9 +100,14 @@ type ParamsOf<Path, Schema> = {
     ? z.output<Schema>
     : { readonly [Name in ParamNames<Path> & string]: string }
 }
-type Result<Response> = Response extends z.ZodType
-  ? Serializable<Response> | PromiseLike<Serializable<Response>>
-  : unknown
+type Answer<Body> = Body | Redirect | PromiseLike<Body | Redirect>
+type Result<Response, Produces, Events> = Response extends z.ZodType
+  ? Answer<Serializable<Response>>
+  : Events extends z.ZodType
+    ? Answer<AsyncIterable<ServerEvent<Serializable<Events>>>>
+    : Produces extends MediaTypes
+      ? Answer<Content>
+      : unknown
 
 /** Declares a route of one method. */
 export interface RouteBuilder {
@@ -90,15 +120,19 @@ export interface RouteBuilder {
     Body extends z.ZodType | undefined = undefined,
     Response extends z.ZodType | undefined = undefined,
     Use extends Uses = Record<never, never>,
+    Cookies extends ParameterSchema | undefined = undefined,
+    Produces extends MediaTypes | undefined = undefined,
+    Events extends z.ZodType | undefined = undefined,
   >(
     path: Path,
-    options: RouteOptions<Params, Query, Headers, Body, Response, Use>,
+    options: RouteOptions<Params, Query, Headers, Body, Response, Use, Cookies, Produces, Events>,
     handler: NoInfer<
       (
         context: HandlerContext &
           ParamsOf<Path, Params> &
           Parsed<'query', Query> &
           Parsed<'headers', Headers> &
+          Parsed<'cookies', Cookies> &
           Parsed<'body', Body> &
           Values<Use>,
       ) => Result<Response>
@@ -107,7 +141,8 @@ export interface RouteBuilder {
 }
 
 const optionNames = [
-  ...['params', 'query', 'headers', 'body', 'response', 'use', 'status', 'errors'],
+  ...['params', 'query', 'headers', 'cookies', 'body', 'accepts', 'use'],
+  ...['response', 'produces', 'events', 'status', 'otherStatuses', 'responseHeaders', 'errors'],
   ...['operationId', 'summary', 'description', 'deprecated'],
   ...layerOptionNames,
 ]

@@ -9,6 +9,7 @@ import { Catalog } from '../model/catalog.js'
 import type { AnyModel } from '../model/shape.js'
 import type { SchemaOptions } from '../model/table-plan.js'
 import { type Internals, internalsKey } from './internals.js'
+import type { Jobs } from './job-queue.js'
 import { queryGuard } from './query-guard.js'
 import { Repository } from './repository.js'
 import { type RepositoryClass, readDefaults } from './repository-class.js'
@@ -78,11 +79,23 @@ export class Database<out Models extends AnyModel = AnyModel, InMode extends Mod
     this.#store = source instanceof Store ? source : createStore(source)
     this.#mode = mode
     const { engine, catalog, scopes } = this.#store
-    this[internalsKey] = { engine, catalog, scopes, open: () => engine.open() }
+    const useJobs = (jobs: Jobs): void => {
+      this.#store.jobs = jobs
+    }
+    this[internalsKey] = {
+      engine,
+      catalog,
+      scopes,
+      useJobs,
+      async open() {
+        catalog.checkSettings()
+        await engine.open()
+      },
+    }
   }
 
   /** The repository of a model, with defaults for all of its calls where given. */
-  repository<M extends AnyModel, const L extends Load<M> = NoLoad>(
+  repository<M extends AnyModel, const L extends Load<M, L> = NoLoad>(
     model: M,
     defaults?: RepositoryDefaults<M, L>,
   ): Repository<M, L, InMode>
@@ -107,6 +120,11 @@ export class Database<out Models extends AnyModel = AnyModel, InMode extends Mod
   ): Result<InMode, T> {
     const { engine } = this.#store
     return (this.#mode === 'sync' ? engine.transactionSync(work, options) : engine.transaction(work, options)) as never
+  }
+
+  /** The app's jobs, for code that is given only its database: a service's hooks, a provider or a guard. */
+  get jobs(): Jobs {
+    return this.#store.jobs
   }
 
   /** Calls `work` with the request's row scopes lifted, for it and all that it starts. */

@@ -8,7 +8,9 @@ import { StatementCache } from '../database/statement-cache.js'
 import type { Catalog } from '../model/catalog.js'
 import type { FieldInfo } from '../model/field-info.js'
 import type { ModelInfo } from '../model/model-info.js'
-import { type Reference, referencesOf } from '../model/references.js'
+import { isUnenforced, type Reference, referencesOf } from '../model/references.js'
+import type { RelationInfo } from '../model/relation-info.js'
+import { type Jobs, noJobs } from './job-queue.js'
 import type { RowScopes } from './row-scopes.js'
 import { buildSource, type Source } from './sql/source.js'
 
@@ -60,6 +62,7 @@ export class Bind {
 export class Store {
   readonly engine: Engine
   readonly catalog: Catalog
+  jobs: Jobs = noJobs
   /** The database of a name. The engine must be open. */
   readonly bind: (name: string) => Bind = memoize((name) => new Bind(name, this))
   /** The row scopes that the caller is under, if any. */
@@ -70,6 +73,11 @@ export class Store {
     const all = this.catalog.models.flatMap(({ relations }) => [...relations.values()].flatMap(referencesOf))
     const own = all.filter(({ field }) => fields.has(field))
     return own.filter((one) => one === own.find(({ field, target }) => field === one.field && target === one.target))
+  })
+  /** The `belongsTo` relations of a model and its descendants whose class no constraint enforces. */
+  readonly unenforcedFrom: (model: ModelInfo) => readonly RelationInfo[] = memoize((model) => {
+    const relations = new Set(this.catalog.family(model).flatMap((member) => [...member.relations.values()]))
+    return [...relations].filter((relation) => isUnenforced(this.catalog, relation))
   })
 
   constructor(engine: Engine, catalog: Catalog) {

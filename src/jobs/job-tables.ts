@@ -1,0 +1,50 @@
+import { DefaultBase, UUIDv7Base } from '../model/bases.js'
+import { field } from '../model/fields.js'
+import type { TableFormat } from '../repository/own-tables.js'
+
+/** One job. This row is the truth about it on every engine. */
+export class JobRow extends UUIDv7Base(
+  'Job',
+  {
+    name: field.string({ max: 100 }),
+    queue: field.string({ max: 60 }),
+    state: field.enum(['waiting', 'running', 'completed', 'failed', 'cancelled']).default('waiting'),
+    input: field.text(),
+    /** The priority, negated so that the order of claims runs one way through one index. */
+    rank: field.int(),
+    key: field.string().nullable(),
+    /** A hash of the name and key, held only until the job has finished. */
+    activeKey: field.string({ max: 43 }).nullable().unique(),
+    /** It only ever rises, so it also tells the current attempt from one that has lost its lease. */
+    attempts: field.int().default(0),
+    failures: field.int().default(0),
+    /** How many of its leases ran out. */
+    lapses: field.int().default(0),
+    error: field.text().nullable(),
+    requestId: field.string().nullable(),
+    queuedAt: field.dateTime(),
+    runAt: field.dateTime(),
+    /** When it next needs attention: a waiting job is relayed, a lease ends, or a finished job's age is counted from. */
+    checkAt: field.dateTime(),
+    worker: field.uuid().nullable(),
+    startedAt: field.dateTime().nullable(),
+    finishedAt: field.dateTime().nullable(),
+  },
+  {
+    table: 'athanor_job',
+    indexes: [
+      ['state', 'queue', 'rank', 'runAt', 'id'],
+      ['state', 'checkAt', 'id'],
+    ],
+  },
+) {}
+
+/** When a job with a cron pattern is next enqueued. */
+export class ScheduleRow extends DefaultBase(
+  'Schedule',
+  { name: field.string({ max: 100 }).primaryKey(), signature: field.text(), nextAt: field.dateTime().nullable() },
+  { table: 'athanor_schedule' },
+) {}
+
+/** The tables of an app that has jobs. */
+export const jobsFormat: TableFormat = { name: 'jobs', models: [JobRow, ScheduleRow], upgrades: [] }

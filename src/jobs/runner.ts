@@ -1,0 +1,147 @@
+import { outsideContext } from '../context.js'
+import { JobAbortedError } from '../errors/index.js'
+import type { Logger } from '../log/logger.js'
+import { ProviderScope } from '../providers/provider-scope.js'
+import type { Database } from '../repository/database.js'
+import { internalsOf } from '../repository/internals.js'
+import type { Handler } from './job-handler.js'
+import { checkInput, decodeInput } from './job-input.js'
+import { type Ending, JobLine } from './job-line.js'
+import { type JobRules, retryDelay } from './job-rules.js'
+import { finishing, type JobStore, waiting } from './job-store.js'
+import type { JobRow } from './job-tables.js'
+
+/** A job that this process can run. */
+export interface Runnable {
+  readonly rules: JobRules
+  readonly handler: Handler
+}
+
+/** What a runner works with. */
+export interface RunnerParts {
+  readonly db: Database
+  readonly store: JobStore
+  readonly runnables: ReadonlyMap<string, Runnable>
+  readonly logger: Logger
+  /** Hears of a failure that is not yet logged. */
+  readonly report: (error: unknown) => void
+  /** Hears of an attempt's failure, which is in its log line. */
+  readonly failed: (error: unknown) => void
+  /** Hears that a job is waiting again. */
+  readonly requeued: () => void
+}
+
+interface Attempt {
+  readonly row: JobRow
+  readonly control: AbortController
+  readonly done: Promise<void>
+}
+
+const lost = (): JobAbortedError =>
+  new JobAbortedError('job_lost', 'The job was cancelled, or its lease ran out and another worker may have taken it.')
+
+function rejection(signal: AbortSignal): Promise<never> {
+  return new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason), { once: true }))
+}
+
+/** Runs the attempts of claimed jobs, whichever engine claimed them. */
+export class Runner {
+  readonly #attempts = new Set<Attempt>()
+  #releasing = false
+
+  constructor(private readonly parts: RunnerParts) {}
+
+  /** The ids of the jobs that are running here. */
+  get running(): string[] {
+    return [...this.#attempts].map(({ row }) => row.id)
+  }
+
+  /** Runs one attempt to its end, and records how it went. It never fails. */
+  run(row: JobRow): Promise<void> {
+    const control = new AbortController()
+    const done = outsideContext(() => this.#attempt(row, control))
+      .catch(this.parts.report)
+      .finally(() => this.#attempts.delete(attempt))
+    const attempt = { row, control, done }
+    this.#attempts.add(attempt)
+    return done
+  }
+
+  /** Extends the leases of the attempts under way, and aborts those whose jobs are no longer theirs. */
+  async renew(): Promise<void> {
+    const attempts = [...this.#attempts]
+    const gone = attempts.length > 0 ? await this.parts.store.renew(this.running) : []
+    for (const { row, control } of attempts) if (gone.includes(row.id)) control.abort(lost())
+  }
+
+  /** Aborts the attempt of a job that was cancelled. */
+  drop(id: string): void {
+    for (const { row, control } of this.#attempts) if (row.id === id) control.abort(lost())
+  }
+
+  /** Aborts every attempt, now and later, and hands its job back. That costs the job none of its retries. */
+  release(): void {
+    this.#releasing = true
+    const reason = new JobAbortedError('job_released', 'The app shut down before the job finished. It will run again.')
+    for (const { control } of this.#attempts) control.abort(reason)
+  }
+
+  /** Waits until no attempt is under way. */
+  async idle(): Promise<void> {
+    while (this.#attempts.size > 0) await Promise.all([...this.#attempts].map(({ done }) => done))
+  }
+
+  async #attempt(row: JobRow, control: AbortController): Promise<void> {
+    const { db, store, runnables, logger, report } = this.parts
+    const runnable = runnables.get(row.name)
+    if (!runnable || this.#releasing) return void (await store.settle(row, waiting()))
+
+    const { rules, handler } = runnable
+    const { signal } = control
+    const unit = internalsOf(db).engine.openUnit()
+    const line = Object.assign(new JobLine(logger, row), { unit })
+    const scope = new ProviderScope()
+    const timeOut = () =>
+      new JobAbortedError('job_timed_out', `The job took longer than its limit of ${rules.timeout} ms.`)
+    const timer = setTimeout(() => control.abort(timeOut()), rules.timeout)
+    const work = async (): Promise<unknown> => {
+      line.input = decodeInput(row.input)
+      const input = await checkInput(rules.input, line.input)
+      const result = await handler({ input, db, jobs: db.jobs, id: row.id, attempt: row.attempts, signal }, scope)
+      signal.throwIfAborted()
+      // In the job's own transaction, so its writes are stored exactly if it is marked as done.
+      if (!(await store.settle(row, finishing('completed')))) throw lost()
+      return result
+    }
+
+    let ending: Ending
+    try {
+      const result = await Promise.race([rejection(signal), line.run(() => unit.run(work))])
+      await unit.commit()
+      ending = { result }
+    } catch (error) {
+      ending = { error }
+      await unit.rollback()
+    }
+    clearTimeout(timer)
+    await line.run(async () => {
+      if ('error' in ending) await this.#recordFailure(row, rules, line, ending.error).catch(report)
+      await scope.close('error' in ending, report)
+      line.write(ending)
+    })
+  }
+
+  async #recordFailure(row: JobRow, rules: JobRules, line: JobLine, error: unknown): Promise<void> {
+    const { store, failed, requeued } = this.parts
+    const code = error instanceof JobAbortedError ? error.code : undefined
+    if (code === 'job_lost') return
+    if (code === 'job_released') await store.settle(row, waiting())
+    else {
+      failed(error)
+      const failures = row.failures + 1
+      const next = failures > rules.retries ? finishing('failed') : waiting(retryDelay(rules, failures))
+      await store.settle(row, { ...next, failures, error: line.describe(error) })
+    }
+    requeued()
+  }
+}
