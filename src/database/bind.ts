@@ -6,6 +6,7 @@ import { type DatabaseUrl, parseUrls } from './dialects/database-url.js'
 import { openDriver, openDriverSync } from './dialects/open-driver.js'
 import type { Driver, DriverTransaction } from './driver.js'
 import type { Eventually, Flow } from './flow.js'
+import type { Interrupter } from './interrupter.js'
 import type { Outcome, Statement } from './operation.js'
 import type { ConnectionSettings, EngineOptions } from './options.js'
 
@@ -18,6 +19,8 @@ export class Usage {
   wrote = false
   /** It keeps to one replica, so that a later read never shows an earlier state. */
   replica: number | undefined
+  /** Only work that has a time limit pays for one. */
+  interrupter: Interrupter | undefined
 
   finish(started: number, ms: number): void {
     this.running--
@@ -94,6 +97,8 @@ export class Bind {
     usage: Usage | undefined,
     transaction?: DriverTransaction,
   ): Flow<Outcome> {
+    const interrupter = usage?.interrupter
+    interrupter?.throwIfInterrupted()
     const reads = statement.access === 'read'
     const replica = reads && !transaction && !usage?.wrote ? this.#replicaFor(usage) : undefined
     const driver = replica ?? this.primary
@@ -104,7 +109,9 @@ export class Bind {
       if (!reads) usage.wrote = true
     }
     try {
-      const outcome = transaction ? transaction.execute(statement, values) : driver.execute(statement, values, sync)
+      const outcome = transaction
+        ? transaction.execute(statement, values, interrupter)
+        : driver.execute(statement, values, sync, interrupter)
       return outcome instanceof Promise ? ((yield outcome) as Outcome) : outcome
     } catch (error) {
       failed = true
@@ -148,8 +155,11 @@ export class Bind {
     if (error instanceof AthanorError) return error
     const failure = this.primary.explain(error, sql)
     if (failure instanceof Error) return failure
-    const { table, constraint, columns } = failure
-    return constraintError(failure, this.#describe?.(this.name, { table, constraint, columns }))
+    const { kind, table, constraint, columns } = failure
+    return constraintError(
+      failure,
+      this.#describe?.(this.name, { table, constraint, columns, duplicate: kind === 'duplicate' }),
+    )
   }
 
   #replicaFor(usage: Usage | undefined): Driver | undefined {

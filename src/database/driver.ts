@@ -2,6 +2,7 @@ import { TransactionError, UnavailableError } from '../errors/database-errors.js
 import type { ConstraintFailure } from './constraint-error.js'
 import type { ServerInfo } from './dialects/server-info.js'
 import type { Eventually } from './flow.js'
+import type { Interrupter } from './interrupter.js'
 import type { Outcome, Statement } from './operation.js'
 import type { IsolationLevel } from './transaction-options.js'
 
@@ -13,7 +14,7 @@ export interface TransactionMode {
 
 /** A transaction that has a connection to itself. Its caller makes one call at a time. */
 export interface DriverTransaction {
-  execute(statement: Statement, values: unknown[]): Eventually<Outcome>
+  execute(statement: Statement, values: unknown[], interrupter?: Interrupter): Eventually<Outcome>
   /** Gives the connection back. If it fails, `rollback` must follow. */
   commit(): Eventually<void>
   /** Gives the connection back, and never fails: a connection that cannot roll back is closed. */
@@ -24,7 +25,7 @@ export interface DriverTransaction {
 export interface Driver {
   readonly server: ServerInfo
   /** Runs a statement outside any transaction. */
-  execute(statement: Statement, values: unknown[], sync: boolean): Eventually<Outcome>
+  execute(statement: Statement, values: unknown[], sync: boolean, interrupter?: Interrupter): Eventually<Outcome>
   begin(mode: TransactionMode, sync: boolean): Eventually<DriverTransaction>
   /** Reads an error that the driver's library threw. Nothing in the answer may come from a row or a parameter. */
   explain(error: unknown, sql: string): Error | ConstraintFailure

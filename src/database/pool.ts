@@ -15,11 +15,13 @@ export interface ServerConnection {
   begin(mode: TransactionMode): Eventually<void>
   commit(): Promise<void>
   rollback(): Promise<void>
+  /** Has the server stop the running statement. The session is `lost` from then on, so no later one can be hit. */
+  interrupt(): Promise<void>
   /** Never fails. */
   close(): Promise<void>
 }
 
-function atMost(ms: number, work: Promise<unknown>): Promise<unknown> {
+export function atMost(ms: number, work: Promise<unknown>): Promise<unknown> {
   return new Promise((resolve) => {
     const timer = setTimeout(resolve, ms)
     void work.then(resolve).then(() => clearTimeout(timer))

@@ -6,9 +6,10 @@ import type { DatabaseUrl } from './dialects/database-url.js'
 import type { ServerInfo } from './dialects/server-info.js'
 import { type Driver, type DriverTransaction, rawTransactionError, type TransactionMode } from './driver.js'
 import { codeOf } from './driver-failures.js'
+import type { Interrupter } from './interrupter.js'
 import type { Outcome, Statement } from './operation.js'
 import type { ConnectionSettings } from './options.js'
-import { Pool, type ServerConnection } from './pool.js'
+import { atMost, Pool, type ServerConnection } from './pool.js'
 
 /** What differs from one kind of database server to another. */
 export interface ServerProtocol {
@@ -40,7 +41,24 @@ async function connect(protocol: ServerProtocol, url: DatabaseUrl): Promise<Serv
   }
 }
 
-/** A driver for a database server. */
+/** How long a server gets to stop a statement, before its connection is closed all the same. */
+const interruptGrace = 1000
+
+function executeOn(connection: ServerConnection, statement: Statement, values: unknown[], interrupter?: Interrupter) {
+  if (!interrupter) return connection.execute(statement, values)
+  // Closing alone would not do: a server that waits for a lock does not notice, and keeps the locks that it holds.
+  const stop = () => atMost(interruptGrace, Promise.allSettled([connection.interrupt()])).then(() => connection.close())
+  return interrupter.watch(() => connection.execute(statement, values), stop)
+}
+
+/** A session that ended while it lay idle fails within a round trip. A later failure befell the statement itself. */
+const staleWithin = 250
+
+function wasStale(connection: ServerConnection, started: number): boolean {
+  return connection.lost && performance.now() - started < staleWithin
+}
+
+/** A driver for a database server. A read or BEGIN, which changes nothing, moves on from an idle connection that is dead. */
 export class PooledDriver implements Driver {
   readonly server: ServerInfo
   readonly explain: Driver['explain']
@@ -66,30 +84,37 @@ export class PooledDriver implements Driver {
     this.#pool = pool
   }
 
-  async execute(statement: Statement, values: unknown[]): Promise<Outcome> {
+  async execute(statement: Statement, values: unknown[], sync: boolean, interrupter?: Interrupter): Promise<Outcome> {
     const acquired = this.#pool.acquire()
     const connection = acquired instanceof Promise ? await acquired : acquired
+    const started = performance.now()
     try {
-      const outcome = await connection.execute(statement, values)
+      const outcome = await executeOn(connection, statement, values, interrupter)
       if (connection.inTransaction) throw rawTransactionError()
       return outcome
+    } catch (error) {
+      if (statement.access !== 'read' || acquired !== connection || !wasStale(connection, started)) throw error
     } finally {
       this.#pool.release(connection)
     }
+    return this.execute(statement, values, sync, interrupter)
   }
 
   async begin(mode: TransactionMode): Promise<DriverTransaction> {
     const pool = this.#pool
-    const connection = await pool.acquire()
+    const acquired = pool.acquire()
+    const connection = await acquired
+    const started = performance.now()
     try {
       await connection.begin(mode)
     } catch (error) {
       pool.release(connection)
+      if (acquired === connection && wasStale(connection, started)) return this.begin(mode)
       throw error
     }
     const release = () => pool.release(connection)
     return {
-      execute: (statement, values) => connection.execute(statement, values),
+      execute: (statement, values, interrupter) => executeOn(connection, statement, values, interrupter),
       commit: () => connection.commit().then(release),
       rollback: () => connection.rollback().then(release, release),
     }

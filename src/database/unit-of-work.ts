@@ -1,5 +1,6 @@
 import type { ContextSlot } from '../context.js'
 import { driveAsync } from './flow.js'
+import { Interrupter } from './interrupter.js'
 import type { Scope } from './scope.js'
 
 /** The database work of one request or job. Its owner must end it with `commit` or `rollback`. */
@@ -34,6 +35,16 @@ export class UnitOfWork {
     if (!this.#scope.untouched) return driveAsync(this.#scope.rollback())
     this.#scope.end('rolled back')
     return undefined
+  }
+
+  /** Gives a function that rolls the unit back without waiting for its statements, which fail with `reason`. */
+  interruptible(): (reason: Error) => Promise<void> {
+    const interrupter = new Interrupter()
+    this.#scope.usage.interrupter = interrupter
+    return (reason) => {
+      interrupter.interrupt(reason)
+      return driveAsync(this.#scope.rollback(() => reason))
+    }
   }
 
   /** Calls the listener after the commit, unless the unit, or the savepoint that the caller is in, rolls back. */

@@ -19,10 +19,12 @@ export class MysqlConnection implements ServerConnection {
   inTransaction = false
   readonly #client: Connection
   readonly #prepares: boolean
+  readonly #connect: () => Promise<ServerConnection>
   /** Fails the statement that is running. The library never answers one whose connection it destroyed. */
   #reject: ((error: Error) => void) | undefined
 
-  constructor(client: Connection, prepares: boolean) {
+  constructor(client: Connection, prepares: boolean, connect: () => Promise<ServerConnection>) {
+    this.#connect = connect
     this.#client = client
     this.#prepares = prepares
     const lose = () => {
@@ -62,6 +64,16 @@ export class MysqlConnection implements ServerConnection {
 
   rollback(): Promise<void> {
     return this.#steer('rollback')
+  }
+
+  async interrupt(): Promise<void> {
+    this.lost = true
+    const other = await this.#connect()
+    try {
+      await other.execute(control(`kill ${Number(this.#client.threadId)}`), [])
+    } finally {
+      await other.close()
+    }
   }
 
   close(): Promise<void> {

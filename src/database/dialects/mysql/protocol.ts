@@ -22,7 +22,7 @@ const collationsSql = `select collation_name from information_schema.collations
 
 /** How to speak to MySQL and MariaDB through the `mysql2` package. */
 export function mysqlProtocol(mysql: typeof Mysql, url: DatabaseUrl, settings: ConnectionSettings): ServerProtocol {
-  return {
+  const protocol: ServerProtocol = {
     explain: explainMysqlError,
     refusals: [
       'ER_ACCESS_DENIED_ERROR',
@@ -44,7 +44,7 @@ export function mysqlProtocol(mysql: typeof Mysql, url: DatabaseUrl, settings: C
         connectTimeout: settings.connectTimeout,
         maxPreparedStatements: preparedLimit,
       })
-      const connection = new MysqlConnection(client, settings.preparedStatements)
+      const connection = new MysqlConnection(client, settings.preparedStatements, protocol.connect)
       try {
         for (const statement of sessionSetUp) await connection.execute(statement, [])
       } catch (error) {
@@ -60,4 +60,5 @@ export function mysqlProtocol(mysql: typeof Mysql, url: DatabaseUrl, settings: C
       return { kind: 'mysql', version, mariadb: /mariadb/i.test(version), collations: await column(collationsSql) }
     },
   }
+  return protocol
 }

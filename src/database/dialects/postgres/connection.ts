@@ -15,6 +15,7 @@ export interface PoolState {
   readonly prepares: boolean
   /** pg's own conversion of a value to a parameter. */
   readonly toParameter: (value: unknown) => Parameter
+  readonly cancel: (client: Client) => Promise<void>
   /** Goes up when tables are known to have changed, so that every connection prepares its statements again. */
   schemaVersion: number
 }
@@ -111,6 +112,11 @@ export class PostgresConnection implements ServerConnection {
 
   rollback(): Promise<void> {
     return this.#end(rollback)
+  }
+
+  interrupt(): Promise<void> {
+    this.lost = true
+    return this.#pool.cancel(this.#client)
   }
 
   close(): Promise<void> {

@@ -2,6 +2,7 @@ import type Pg from 'pg'
 import type { ConnectionSettings } from '../../options.js'
 import type { ServerProtocol } from '../../pooled-driver.js'
 import type { DatabaseUrl } from '../database-url.js'
+import { cancelStatement } from './cancel.js'
 import { type PoolState, PostgresConnection } from './connection.js'
 import { explainPostgresError } from './errors.js'
 
@@ -16,7 +17,12 @@ const about = `select current_setting('server_version'),
 export function postgresProtocol(pg: typeof Pg, url: DatabaseUrl, settings: ConnectionSettings): ServerProtocol {
   // pg exports `utils` for custom queries, but its published types leave it out.
   const { utils } = pg as unknown as { utils: { prepareValue: PoolState['toParameter'] } }
-  const state: PoolState = { prepares: settings.preparedStatements, toParameter: utils.prepareValue, schemaVersion: 0 }
+  const state: PoolState = {
+    prepares: settings.preparedStatements,
+    toParameter: utils.prepareValue,
+    cancel: (client) => cancelStatement(pg, client, settings.connectTimeout),
+    schemaVersion: 0,
+  }
   return {
     explain: explainPostgresError,
     refusals: ['28000', '28P01', '3D000'],
