@@ -21,7 +21,10 @@ export interface ConstraintDescription {
   readonly fields: readonly string[]
 }
 
-export type ConstraintLookup = (bind: string, names: ConstraintNames) => ConstraintDescription | undefined
+export type ConstraintLookup = (
+  bind: string,
+  names: ConstraintNames & { readonly duplicate: boolean },
+) => ConstraintDescription | undefined
 
 export interface ConstraintFailure extends ConstraintNames {
   /** `reference` is a foreign key that points at nothing; `referred`, a row that others still point at. */
@@ -53,7 +56,7 @@ export function constraintError(failure: ConstraintFailure, known: ConstraintDes
     fields: known?.fields,
   }
   const model = known?.model ?? 'row'
-  const fields = known?.fields.join(' and ')
+  const fields = known && new Intl.ListFormat('en-GB').format(known.fields)
   const subject = fields ? `The ${model}'s ${fields}` : `A field of the ${model}`
   switch (kind) {
     case 'duplicate':

@@ -9,6 +9,8 @@ import { Scope, type ScopeRules } from './scope.js'
 import { nestedRetriesError } from './scope-errors.js'
 import { checkTransactionOptions, type TransactionOptions } from './transaction-options.js'
 
+type AtomicStep = Extract<Step, { kind: 'atomic' }>
+
 /** Makes a native promise of any thenable, so that a flow knows to wait for it. */
 function adopt(result: unknown): unknown {
   return typeof (result as PromiseLike<unknown> | undefined)?.then === 'function' ? Promise.resolve(result) : result
@@ -54,7 +56,7 @@ export class Executor {
     return step.value
   }
 
-  *transaction<T>(work: () => unknown, sync: boolean, options?: TransactionOptions): Flow<T> {
+  *transaction<T>(work: () => unknown, sync: boolean, options?: TransactionOptions, step?: AtomicStep): Flow<T> {
     if (options) checkTransactionOptions(options)
     const retries = options?.retries ?? 0
     const outer = this.ambient.get()
@@ -67,6 +69,7 @@ export class Executor {
         yield* scope.commit(sync)
         return result as T
       } catch (error) {
+        if (step && !step.recovers?.(error)) scope.passOnFailure(error)
         const undone = drive(scope.rollback())
         if (undone && !sync) yield undone
         if (!(error instanceof RetryableError && attempt < retries)) throw error
@@ -81,7 +84,8 @@ export class Executor {
     if (step.kind === 'task') return settle(adopt(sync ? step.sync() : step.async()), sync)
     const bind = this.#bindNamed(step.bind)
     if (sync) bind.requireSynchronous()
-    if (step.kind === 'atomic') return this.transaction(() => drive(this.run(step.operation, sync)), sync)
+    if (step.kind === 'atomic')
+      return this.transaction(() => drive(this.run(step.operation, sync)), sync, undefined, step)
     if (scope) return scope.execute(bind, step.statement, step.values, sync)
     return bind.execute(step.statement, step.values, sync, undefined)
   }

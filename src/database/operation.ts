@@ -29,7 +29,12 @@ export interface Outcome {
 /** One thing that an operation asks its executor for. `bind` names the database. */
 export type Step =
   | { readonly kind: 'execute'; readonly bind: string; readonly statement: Statement; readonly values: unknown[] }
-  | { readonly kind: 'atomic'; readonly bind: string; readonly operation: Operation<unknown> }
+  | {
+      readonly kind: 'atomic'
+      readonly bind: string
+      readonly operation: Operation<unknown>
+      readonly recovers?: ((error: unknown) => boolean) | undefined
+    }
   | { readonly kind: 'task'; readonly async: () => unknown; readonly sync: () => unknown }
 
 /** Database work, written once and run by either the sync or the async executor. Failures are thrown into it. */
@@ -42,10 +47,15 @@ export function* execute(bind: string, statement: Statement, values: unknown[]):
 
 /**
  * Runs an operation whole or not at all: in a transaction of its own, or a savepoint of the ambient one.
- * Users' code that its tasks call joins it.
+ * Users' code that its tasks call joins it. A failed statement or broken constraint in it aborts the ambient transaction,
+ * as a lone statement's would, unless `recovers` says that the caller will deal with the error.
  */
-export function* atomically<T>(bind: string, operation: Operation<T>): Operation<T> {
-  return (yield { kind: 'atomic', bind, operation }) as T
+export function* atomically<T>(
+  bind: string,
+  operation: Operation<T>,
+  recovers?: (error: unknown) => boolean,
+): Operation<T> {
+  return (yield { kind: 'atomic', bind, operation, recovers }) as T
 }
 
 /** Does work that is not SQL. The async executor awaits `async`; the sync one calls `sync`, and refuses a promise. */

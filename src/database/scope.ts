@@ -1,4 +1,4 @@
-import { TransactionAbortedError } from '../errors/database-errors.js'
+import { ConstraintError, TransactionAbortedError } from '../errors/database-errors.js'
 import { type Bind, Usage } from './bind.js'
 import { callListener } from './call-listener.js'
 import type { TransactionMode } from './driver.js'
@@ -144,6 +144,11 @@ export class Scope {
     this.#leave()
   }
 
+  /** Aborts the scope around this one too, where `error` came of a failed statement or a broken constraint. */
+  passOnFailure(error: unknown): void {
+    if (this.#parent && (this.#failed || error instanceof ConstraintError)) this.#parent.#failed = true
+  }
+
   #joinable(): Scope | undefined {
     if (this.kind === 'autocommit') return undefined
     if (this.#state !== 'committed') return this
@@ -151,7 +156,7 @@ export class Scope {
   }
 
   #readsOutside(bind: Bind, statement: Statement): boolean {
-    return statement.access === 'read' && this.kind === 'lazy' && !this.#shares?.has(bind)
+    return statement.access === 'read' && this.kind === 'lazy' && !this.#failed && !this.#shares?.has(bind)
   }
 
   *#executeInTurn(bind: Bind, statement: Statement, values: unknown[], sync: boolean): Flow<Outcome> {

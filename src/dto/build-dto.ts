@@ -56,7 +56,9 @@ function relationSchema(parent: Placed, relation: RelationInfo, given: Unchecked
   })
   if (purpose === 'read') {
     if (many) return row.array()
-    return kind === 'hasOne' || near.nullable || target.roles.deletedAt ? row.nullable() : row
+    // Where no foreign key may reach the target, nothing keeps its row from going.
+    const mayDangle = target.readOnly || target.bind !== relation.owner.bind || target.inheritance === 'concrete'
+    return kind === 'hasOne' || near.nullable || target.roles.deletedAt || mayDangle ? row.nullable() : row
   }
   if (many) return row.array().optional()
   return kind === 'hasOne' || near.nullable || near.default ? row.optional() : row

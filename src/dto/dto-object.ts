@@ -46,9 +46,37 @@ function renamer(pairs: readonly (readonly [from: string, to: string])[]): (valu
   }
 }
 
+/** A path into a schema's output, by names on the wire. A step that is one already stays. */
+function wirePath(schema: z.core.$ZodType | undefined, path: readonly PropertyKey[]): PropertyKey[] {
+  const [step, ...rest] = path
+  if (!schema || step === undefined) return [...path]
+  const definition = schema._zod.def as z.core.$ZodTypes['_zod']['def']
+  if ('innerType' in definition) return wirePath(definition.innerType, path)
+  if (definition.type === 'array') return [step, ...wirePath(definition.element, rest)]
+  if (definition.type !== 'object' || typeof step !== 'string') return [...path]
+  const { shape } = definition
+  const renamed = [...(dtoInfoOf(schema)?.members ?? [])].find(([, member]) => member === step)?.[0]
+  const key = Object.hasOwn(shape, step) ? step : (renamed ?? step)
+  return [key, ...wirePath(Object.hasOwn(shape, key) ? shape[key] : undefined, rest)]
+}
+
+/** A refinement sees the model's names, so it may report by them. */
+function reportByWireNames(schema: z.core.$ZodType): void {
+  const { run } = schema._zod
+  const restate = (payload: z.core.ParsePayload): z.core.ParsePayload => {
+    for (const issue of payload.issues) if (issue.path) Object.assign(issue, { path: wirePath(schema, issue.path) })
+    return payload
+  }
+  schema._zod.run = (payload, context) => {
+    const result = run(payload, context)
+    return result instanceof Promise ? result.then(restate) : restate(result)
+  }
+}
+
 const ZodDto = z.core.$constructor<z.ZodObject, DtoDefinition>('AthanorDto', (schema, definition) => {
   z.ZodObject.init(schema, definition)
   const { dto, catchall } = definition
+  if (definition.checks?.length) reportByWireNames(schema)
   if (dto.members.size === 0 && !catchall) return
   // z.compile writes its own parser from the definition, and would skip the one below. It leaves alone what coerces.
   definition.coerce = true

@@ -1,7 +1,9 @@
 import type { z } from 'zod'
+import { ConfigError } from '../errors/usage-errors.js'
 import type { FieldInfo } from '../model/field-info.js'
 import { isPlainObject } from '../model/values/json.js'
 import { fieldOf, ownSchemaOf } from './field-schema.js'
+import { findTransform } from './find-transform.js'
 import { Mismatch, mismatch, type Writer, within } from './mismatch.js'
 import { objectWriter, writeEntries } from './object-writer.js'
 import type { Sendable } from './sendable.js'
@@ -178,10 +180,18 @@ function writerFor(schema: Schema): Writer {
 }
 
 /**
- * The function that writes a schema's output as JSON text, with only the schema's keys. It runs no check or transform,
- * but a value that is missing or of the wrong kind throws `response_mismatch` or `relation_not_loaded`.
+ * The function that writes a schema's output as JSON text, with only the schema's keys. It runs no check and refuses a transform,
+ * and a value that is missing or of the wrong kind throws `response_mismatch` or `relation_not_loaded`.
  */
-export function serializerFor(schema: Schema): (value: unknown) => string {
+export function serializerFor(schema: Schema, label = 'A route'): (value: unknown) => string {
+  const path = findTransform(schema)
+  if (path) {
+    throw new ConfigError(
+      'invalid_route',
+      `${label} has a "response" with a transform${path.length > 0 ? ` at "${path.join('.')}"` : ''}, which would never run. ` +
+        'Change the value in the handler, or use z.codec(), whose "encode" runs on what is sent.',
+    )
+  }
   const write = writerFor(schema)
   return (value) => {
     try {

@@ -115,6 +115,10 @@ export function SQLQuery<
   S extends Shape,
   const View extends string = SnakeCase<Name>,
   Tables = Record<string, Record<string, unknown>>,
->(name: Name, shape: S, options: SQLQueryOptions<View, Tables> = {}): ModelClass<Name, S, View> {
+>(
+  name: Name,
+  shape: S,
+  options: SQLQueryOptions<View, Tables> = {},
+): ModelClass<Name, S, View> & { readonly '~query': true } {
   return defineModel({ name, shape, options: options as AllOptions, mixins: [], readOnly: true }) as never
 }

@@ -1,4 +1,4 @@
-import { ModelError } from '../errors/usage-errors.js'
+import { ConfigError, ModelError } from '../errors/usage-errors.js'
 import type { FieldInfo } from './field-info.js'
 import { firstClash } from './model-checks.js'
 import { type ModelInfo, modelInfo } from './model-info.js'
@@ -11,6 +11,8 @@ export interface ConstraintHint {
   readonly table?: string | undefined
   readonly constraint?: string | undefined
   readonly columns?: readonly string[] | undefined
+  /** True for a key or unique, which its columns are enough to find. */
+  readonly duplicate?: boolean | undefined
 }
 
 /** The models of one app, checked as a whole, and the tables that they need. */
@@ -42,6 +44,14 @@ export class Catalog {
     throw new ModelError('unlisted_model', `${info.name} is not one of this database's models. Add it to "models".`)
   }
 
+  /** Refuses fields whose encryption keys are missing. Call it as the database opens, when settings have been read. */
+  checkSettings(): void {
+    for (const { owner, name, type } of this.models.flatMap(({ ownFields }) => ownFields)) {
+      const fault = type.faultInSettings?.()
+      if (fault) throw new ConfigError('bad_encryption_key', `${owner}.${name} ${fault}`)
+    }
+  }
+
   /** A model and all that descend from it, parents before their children. */
   family(model: ModelInfo): readonly ModelInfo[] {
     return this.#families.get(model) ?? [model]
@@ -63,12 +73,16 @@ export class Catalog {
       const check = table.checks.find(({ name }) => name === hint.constraint)
       const group =
         groups.find(({ name }) => name === hint.constraint) ??
-        (hint.table && hint.constraint === 'PRIMARY' ? table.primaryKey : undefined)
+        (hint.table && hint.constraint === 'PRIMARY' ? table.primaryKey : undefined) ??
+        (hint.duplicate
+          ? [table.primaryKey, ...table.uniques].find(({ columns }) => columns.join() === hint.columns?.join())
+          : undefined)
       if (!group && !check && hint.table === undefined) continue
       const columns = group?.columns ?? (check && 'column' in check ? [check.column] : (hint.columns ?? []))
       const involved = columns.flatMap((column) => fields.find((field) => field.column === column) ?? [])
       const known = involved.filter((field) => field.readable || field.writable)
-      const constraint = known.length === involved.length ? (group ?? check)?.name : undefined
+      // Clients are told a check's name, which may hold that of a private field.
+      const constraint = group?.name ?? (known.length === involved.length ? check?.name : undefined)
       return { model: model.name, ...(constraint && { constraint }), fields: known.map((field) => field.wireName) }
     }
     return undefined

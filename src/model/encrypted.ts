@@ -7,7 +7,7 @@ import { fromJsonValue, toJsonValue } from './scalar.js'
 /** Secrets of 32 characters or more. The first encrypts, and any of them decrypts. A function is called at each use. */
 export type EncryptionKeys = readonly string[] | (() => readonly (string | undefined)[])
 
-interface Key {
+export interface Key {
   readonly id: string
   readonly bytes: Buffer
 }
@@ -15,8 +15,9 @@ interface Key {
 const ivLength = 12
 const tagLength = 16
 
-function deriveKey(secret: string): Key {
-  const material = Buffer.from(hkdfSync('sha256', secret, '', 'athanor field encryption v1', 36))
+/** One secret gives another key for each purpose. */
+export function deriveKey(secret: string, purpose = 'athanor field encryption v1'): Key {
+  const material = Buffer.from(hkdfSync('sha256', secret, '', purpose, 36))
   return { bytes: material.subarray(0, 32), id: material.subarray(32).toString('hex') }
 }
 
@@ -24,7 +25,7 @@ function isSecret(secret: unknown): secret is string {
   return typeof secret === 'string' && secret.length >= 32
 }
 
-/** What is wrong with a field's keys, if anything. Those that a function gives are checked when they are used. */
+/** What is wrong with a field's keys, if anything. Those that a function gives are checked when the database opens. */
 export function faultInKeys(keys: unknown): string | undefined {
   if (typeof keys === 'function' || (Array.isArray(keys) && keys.length > 0 && keys.every(isSecret))) return undefined
   return 'needs "keys": a list of secrets of 32 characters or more. Make one with: openssl rand -base64 32'
@@ -49,14 +50,14 @@ function keyring(keys: EncryptionKeys): () => [Key, ...Key[]] {
   }
 }
 
-function seal(text: string, key: Key): string {
+export function seal(text: string, key: Key): string {
   const iv = randomBytes(ivLength)
   const cipher = createCipheriv('aes-256-gcm', key.bytes, iv)
   const sealed = Buffer.concat([iv, cipher.update(text), cipher.final(), cipher.getAuthTag()])
   return `v1.${key.id}.${sealed.toString('base64url')}`
 }
 
-function unseal(stored: string, keys: readonly Key[]): string {
+export function unseal(stored: string, keys: readonly Key[]): string {
   const [version, id, body = ''] = stored.split('.')
   const key = keys.find((candidate) => version === 'v1' && candidate.id === id)
   if (!key) {
@@ -86,6 +87,7 @@ export function encryptedType(inner: FieldType, keys: EncryptionKeys): FieldType
     storage: { kind: 'text' },
     columnTypes: undefined,
     comparable: false,
+    faultInSettings: () => (typeof keys === 'function' ? faultInKeys([...(keys() ?? [])]) : undefined),
     stored: {
       encode: (value) =>
         seal(JSON.stringify(toJsonValue(storage, stored ? stored.encode(value) : value)), currentKeys()[0]),

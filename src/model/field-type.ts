@@ -27,6 +27,8 @@ export interface FieldType {
   readonly sent?: Conversion | undefined
   /** Slow work on a value before it is written, such as hashing. */
   readonly prepare?: { async(value: unknown): Promise<unknown>; sync(value: unknown): unknown } | undefined
+  /** What is wrong with the settings that it reads, such as keys. They may be absent until the database is opened. */
+  readonly faultInSettings?: (() => string | undefined) | undefined
   /** Column types in place of those of `storage`. */
   readonly columnTypes?: PerDatabase | undefined
   /** Whether the database can compare and sort the values. Any field can be tested for null. */

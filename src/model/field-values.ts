@@ -1,7 +1,9 @@
+import { ModelError } from '../errors/usage-errors.js'
 import type { ValidationIssue } from '../errors/validation-error.js'
 import type { FieldInfo } from './field-info.js'
 import type { ModelInfo } from './model-info.js'
-import { InvalidValue } from './values/invalid-value.js'
+import { issueAbout } from './private-issues.js'
+import { InvalidValue, UnstableValue } from './values/invalid-value.js'
 
 /** Fields' values, by name. */
 export type FieldValues = Record<string, unknown>
@@ -13,10 +15,18 @@ export function pathTo(path: string, ...steps: readonly PropertyKey[]): string {
 
 /** Checks one value for a field, `null` included. It throws `InvalidValue`. */
 export function parseValue(field: FieldInfo, input: unknown): unknown {
-  if (input !== null) return field.type.parse(input)
-  if (field.nullable) return null
-  if (field.type.storage.kind === 'json') return field.type.parse(null)
-  throw new InvalidValue('Expected a value, not null')
+  if (input === null && field.nullable) return null
+  if (input === null && field.type.storage.kind !== 'json') throw new InvalidValue('Expected a value, not null')
+  try {
+    return field.type.parse(input)
+  } catch (error) {
+    if (!(error instanceof UnstableValue)) throw error
+    throw new ModelError(
+      'bad_field',
+      `The schema of ${field.owner}.${field.name} changes or refuses its own output, so each write would alter the value. ` +
+        "Describe the stored value there, and move the transform to .schema(), which runs once on a client's input.",
+    )
+  }
 }
 
 /** Like `parseValue`, but a fault is added to `issues`. `path` leads to the row. */
@@ -25,7 +35,7 @@ export function readValue(field: FieldInfo, input: unknown, path: string, issues
     return parseValue(field, input)
   } catch (error) {
     if (!(error instanceof InvalidValue)) throw error
-    issues.push({ path: pathTo(path, field.name, ...error.path), message: error.message })
+    issues.push(issueAbout(field, pathTo(path, field.name, ...error.path), error.message))
     return undefined
   }
 }
@@ -79,7 +89,10 @@ export function readNewValues(
     let value = input[field.name]
     if (field.role === 'discriminator') {
       if (value !== undefined && value !== model.identity) {
-        issues.push({ path: pathTo(path, field.name), message: `Expected "${model.identity}" for a ${model.name}` })
+        issues.push({
+          path: pathTo(path, field.name),
+          message: `Expected "${model.identity}" for the class ${model.name}`,
+        })
       }
       values[field.name] = model.identity
       continue
@@ -91,7 +104,7 @@ export function readNewValues(
     if (value === undefined) value = defaultOf(field)
     if (value !== undefined) values[field.name] = readValue(field, value, path, issues)
     else if (field.generated || field.role === 'slug') values[field.name] = undefined
-    else issues.push({ path: pathTo(path, field.name), message: 'Required' })
+    else issues.push(issueAbout(field, pathTo(path, field.name), 'Required'))
   }
   return values
 }

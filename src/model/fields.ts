@@ -38,6 +38,8 @@ export interface CustomFieldOptions<Value, Stored extends AnyField> {
   readonly stored: Stored
   readonly encode: (value: Value) => Stored['~field']['input']
   readonly decode: (stored: Stored['~field']['value']) => Value
+  /** Ends the message "Expected …" for a value that `encode` or `decode` throws on, as in `'a URL'`. */
+  readonly expected?: string
   /** The column's type, on the databases where that of `stored` will not do. */
   readonly columnType?: PerDatabase
 }
@@ -69,7 +71,7 @@ export interface Fields {
   date(): Field<string, string, 'kind:date'>
   /** An instant, to the millisecond. */
   dateTime(): Field<Date, Date | string, 'kind:dateTime'>
-  /** JSON data that fits a schema. The schema must accept its own output. */
+  /** JSON data that fits a schema. The schema must leave its own output as it is: put a transform in `.schema()`. */
   json<S extends ZodType = ZodType<Json, Json>>(
     schema?: S,
   ): Field<output<S>, input<S> | output<S>, 'opaque' | 'kind:json'>
@@ -131,7 +133,7 @@ export const field: Fields = {
   ): Field<Value, Value, Traits> {
     const hasCodec = typeof options?.encode === 'function' && typeof options.decode === 'function'
     const fault =
-      faultInNames(options, ['stored', 'encode', 'decode', 'schema', 'columnType']) ??
+      faultInNames(options, ['stored', 'encode', 'decode', 'schema', 'expected', 'columnType']) ??
       (hasCodec ? undefined : 'needs the functions "encode" and "decode"') ??
       faultInPerDatabase(options.columnType, 'a columnType') ??
       faultInInner(options.stored, 'stored')

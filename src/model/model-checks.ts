@@ -20,7 +20,7 @@ function checkNames(model: ModelInfo): void {
   if (repeated) {
     throw new ModelError('duplicate_field', `${model.name}.${repeated} is inherited, and cannot be declared again.`)
   }
-  const logical = names.find((name) => ['and', 'or', 'not'].includes(name))
+  const logical = names.find((name) => ['and', 'or', 'not', 'search', 'raw'].includes(name))
   if (logical) {
     throw new ModelError(
       'reserved_name',

@@ -38,6 +38,13 @@ export function referredTable(catalog: Catalog, { holder, target, targetField }:
   return others.length === 0 ? only?.table : undefined
 }
 
+/** Whether a relation is a `belongsTo` to a class that shares its table with others, or is spread over several. */
+export function isUnenforced(catalog: Catalog, { kind, owner, target }: RelationInfo): boolean {
+  if (kind !== 'belongsTo' || target.bind !== owner.bind) return false
+  if (target.inheritance === 'single') return target.parent !== undefined
+  return target.inheritance === 'concrete' && catalog.classes(target).length > 1
+}
+
 /** Refuses an `onDelete` that the database could not carry out. `holder` has the key, which points at `table`. */
 export function checkDeleteRule({ relation, target }: Reference, holder: ModelInfo, table: string | undefined): void {
   const { owner, name, onDelete } = relation
@@ -49,7 +56,7 @@ export function checkDeleteRule({ relation, target }: Reference, holder: ModelIn
   }
   if (onDelete === 'cascade' && holder.inheritance === 'joined' && holder.parent) {
     refuse(
-      `that would delete only the part of a ${holder.name} in "${holder.table}". Move the key to ${holder.root.name}, or use "restrict" or "setNull"`,
+      `that would delete only the part of each ${holder.name} in "${holder.table}". Move the key to ${holder.root.name}, or use "restrict" or "setNull"`,
     )
   }
 }

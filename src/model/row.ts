@@ -24,12 +24,20 @@ function mapRows(value: unknown, convert: (row: BaseRow) => unknown): unknown {
   return value instanceof BaseRow ? convert(value) : value
 }
 
+const unsaved = new WeakSet<object>()
+
+/** Whether a value is a row that came from a database, and not from `new`. */
+export function isStoredRow(value: unknown): boolean {
+  return value instanceof BaseRow && !unsaved.has(value)
+}
+
 /** The class at the root of every model. */
 export class BaseRow {
   [member: string]: unknown
 
   constructor(values: unknown) {
     if (values === blank) return
+    unsaved.add(this)
     const issues: ValidationIssue[] = []
     Object.assign(this, readNewValues(modelInfo(new.target as unknown as AnyModel), values, '', issues))
     if (issues.length > 0) throw new ValidationError(issues)

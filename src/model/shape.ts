@@ -69,10 +69,11 @@ export type ForeignKeyOf<S, K extends keyof S> = [RelationOf<S[K]>['key']] exten
   ? `${K & string}Id`
   : RelationOf<S[K]>['key']
 
-/** `null` where a relation to one row may find none: a `hasOne`, a nullable key, or a target that is soft-deleted. */
+/** `null` where a relation to one row may find none: a `hasOne`, a nullable key, or a target that can go unchecked. */
 export type MissingOf<M extends AnyModel, K extends keyof ShapeOf<M>> =
   | (RelationOf<ShapeOf<M>[K]>['kind'] extends 'belongsTo' ? NullOf<ShapeOf<M>[ForeignKeyOf<ShapeOf<M>, K>]> : null)
-  | ([FieldsWith<ShapeOf<TargetOf<M, K>>, 'role:deletedAt'>] extends [never] ? never : null)
+  | ([FieldsWith<ShapeOf<TargetOf<M, K>>, 'role:deletedAt' | 'inheritance:concrete'>] extends [never] ? never : null)
+  | ('~query' extends keyof TargetOf<M, K> ? null : never)
 
 /** The values of a shape's fields. */
 export type Values<S> = { -readonly [K in FieldsIn<S>]: ValueOf<S[K]> }

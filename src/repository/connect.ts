@@ -6,6 +6,7 @@ export async function connect<const Models extends readonly AnyModel[]>(
   options: ConnectOptions<Models>,
 ): Promise<Database<Models[number]>> {
   const store = createStore(options)
+  store.catalog.checkSettings()
   await store.engine.open()
   return new Database(store)
 }
@@ -15,6 +16,7 @@ export function connectSync<const Models extends readonly AnyModel[]>(
   options: ConnectOptions<Models>,
 ): SyncDatabase<Models[number]> {
   const store = createStore(options)
+  store.catalog.checkSettings()
   store.engine.openSync()
   return new Database(store, 'sync')
 }

@@ -17,7 +17,7 @@ export function readKey(model: ModelInfo, key: unknown): FieldValues {
   for (const field of model.key) {
     const given = model.key.length === 1 ? key : (key as FieldValues | undefined)?.[field.name]
     if (given === undefined) {
-      throw new QueryError('undefined_value', `The key given for a ${model.name} has no value for "${field.name}".`)
+      throw new QueryError('undefined_value', `The key given for ${model.name} has no value for "${field.name}".`)
     }
     values[field.name] = readValue(field, given, '', issues)
   }

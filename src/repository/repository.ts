@@ -5,7 +5,7 @@ import { Calls } from './calls.js'
 import type { Database } from './database.js'
 import { type RepositoryClass, repositoryClass } from './repository-class.js'
 import type { Store } from './store.js'
-import type { Changes, FieldChanges, Key, KeyFields, NewRow } from './types/input.js'
+import type { Changes, FieldChanges, Key, KeyFields, NewRow, WholeChanges, WholeRow } from './types/input.js'
 import type { Load, NoLoad, Row, RowWith } from './types/load.js'
 import type {
   AggregateOptions,
@@ -59,7 +59,7 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   /** A class to extend with methods of your own, and give to `db.repository`. With `sync`, it is for `connectSync`. */
-  static of<M extends AnyModel, const L extends Load<M> = NoLoad, Sync extends boolean = false>(
+  static of<M extends AnyModel, const L extends Load<M, L> = NoLoad, Sync extends boolean = false>(
     model: M,
     defaults?: RepositoryDefaults<M, L> & { readonly sync?: Sync },
   ): RepositoryClass<Repository<M, L, Sync extends true ? 'sync' : 'async'>, Sync extends true ? 'sync' : 'async'> {
@@ -67,12 +67,15 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   /** The row with a key, or else `NotFoundError`. */
-  get<const L extends Load<M> = NoLoad>(key: Key<M>, options?: GetOptions<L>): Result<InMode, RowWith<M, Default, L>> {
+  get<const L extends Load<M, L> = NoLoad>(
+    key: Key<M>,
+    options?: GetOptions<L>,
+  ): Result<InMode, RowWith<M, Default, L>> {
     return this.#run((calls) => calls.get(key, options))
   }
 
   /** The one row that matches, or else `NotFoundError` or `MultipleRowsError`. */
-  getOne<const L extends Load<M> = NoLoad>(
+  getOne<const L extends Load<M, L> = NoLoad>(
     where: Where<M>,
     options?: GetOptions<L>,
   ): Result<InMode, RowWith<M, Default, L>> {
@@ -80,7 +83,7 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   /** The one row that matches, or null. Several are a `MultipleRowsError`. */
-  getOneOrNull<const L extends Load<M> = NoLoad>(
+  getOneOrNull<const L extends Load<M, L> = NoLoad>(
     where: Where<M>,
     options?: GetOptions<L>,
   ): Result<InMode, RowWith<M, Default, L> | null> {
@@ -93,12 +96,12 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   /** The rows that match, in order. */
-  list<const L extends Load<M> = NoLoad>(options?: ListOptions<M, L>): Result<InMode, RowWith<M, Default, L>[]> {
+  list<const L extends Load<M, L> = NoLoad>(options?: ListOptions<M, L>): Result<InMode, RowWith<M, Default, L>[]> {
     return this.#run((calls) => calls.list(options))
   }
 
   /** A page of the rows that match, and how many match in all. `limit` comes back as null where none was given. */
-  listAndCount<const L extends Load<M> = NoLoad, Limit extends number | undefined = undefined>(
+  listAndCount<const L extends Load<M, L> = NoLoad, Limit extends number | undefined = undefined>(
     options?: ListOptions<M, L> & { readonly limit?: Limit },
   ): Result<InMode, OffsetPage<RowWith<M, Default, L>, Limit extends number ? number : null>> {
     return this.#run((calls) => calls.listAndCount(options))
@@ -110,14 +113,14 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   /** The page after a cursor. Unlike an offset, it skips and repeats no row when others are added or deleted. */
-  page<const L extends Load<M> = NoLoad>(
+  page<const L extends Load<M, L> = NoLoad>(
     options: PageOptions<M, L>,
   ): Result<InMode, CursorPage<RowWith<M, Default, L>>> {
     return this.#run((calls) => calls.page(options))
   }
 
   /** Every row that matches, with only one batch in memory at a time. */
-  stream<const L extends Load<M> = NoLoad>(
+  stream<const L extends Load<M, L> = NoLoad>(
     options?: StreamOptions<M, L>,
   ): InMode extends 'sync' ? Generator<RowWith<M, Default, L>, void> : AsyncGenerator<RowWith<M, Default, L>, void> {
     const { mode, store } = this.#context
@@ -148,7 +151,7 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   /** Adds a row, and any related rows that are nested in it. */
-  add<const L extends Load<M> = NoLoad>(
+  add<const L extends Load<M, L> = NoLoad>(
     row: NewRow<M>,
     options?: LoadOption<L>,
   ): Result<InMode, RowWith<M, Default, L>> {
@@ -156,7 +159,7 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   /** Adds any number of rows, and gives them in the same order. */
-  addMany<const L extends Load<M> = NoLoad>(
+  addMany<const L extends Load<M, L> = NoLoad>(
     rows: readonly NewRow<M>[],
     options?: LoadOption<L>,
   ): Result<InMode, RowWith<M, Default, L>[]> {
@@ -164,7 +167,7 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   /** The row that has these values in the fields of `on`, added first where there is none. It is free of races. */
-  getOrCreate<const L extends Load<M> = NoLoad>(
+  getOrCreate<const L extends Load<M, L> = NoLoad>(
     row: NewRow<M>,
     options?: MatchOptions<M, L>,
   ): Result<InMode, { row: RowWith<M, Default, L>; created: boolean }> {
@@ -172,33 +175,33 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   /** Sets the given fields on the row that matches on `on`, or else adds it. It is free of races. */
-  upsert<const L extends Load<M> = NoLoad>(
-    row: NewRow<M>,
+  upsert<const L extends Load<M, L> = NoLoad>(
+    row: NewRow<M> | WholeRow<M>,
     options?: MatchOptions<M, L>,
   ): Result<InMode, RowWith<M, Default, L>> {
     return this.#run((calls) => calls.upsert(row, options))
   }
 
   /** Upserts any number of rows, and gives them in the same order. */
-  upsertMany<const L extends Load<M> = NoLoad>(
-    rows: readonly NewRow<M>[],
+  upsertMany<const L extends Load<M, L> = NoLoad>(
+    rows: readonly (NewRow<M> | WholeRow<M>)[],
     options?: MatchOptions<M, L>,
   ): Result<InMode, RowWith<M, Default, L>[]> {
     return this.#run((calls) => calls.upsertMany(rows, options))
   }
 
   /** Changes the row with a key and gives it, or else `NotFoundError`. */
-  update<const L extends Load<M> = NoLoad>(
+  update<const L extends Load<M, L> = NoLoad>(
     key: Key<M>,
-    changes: Changes<M>,
+    changes: Changes<M> | WholeChanges<M>,
     options?: UpdateOptions<L>,
   ): Result<InMode, RowWith<M, Default, L>> {
     return this.#run((calls) => calls.update(key, changes, options))
   }
 
   /** Makes each entry's changes to the row whose key it holds. If one is missing, none is changed. */
-  updateMany<const L extends Load<M> = NoLoad>(
-    rows: readonly (KeyFields<M> & Changes<M>)[],
+  updateMany<const L extends Load<M, L> = NoLoad>(
+    rows: readonly (KeyFields<M> & (Changes<M> | WholeChanges<M>))[],
     options?: LoadOption<L>,
   ): Result<InMode, RowWith<M, Default, L>[]> {
     return this.#run((calls) => calls.updateMany(rows, options))
@@ -229,7 +232,7 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   /** Brings back a row that was soft-deleted. */
-  restore<const L extends Load<M> = NoLoad>(
+  restore<const L extends Load<M, L> = NoLoad>(
     key: Key<M>,
     options?: LoadOption<L>,
   ): Result<InMode, RowWith<M, Default, L>> {

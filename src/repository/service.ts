@@ -31,7 +31,7 @@ export class Service<M extends AnyModel, Default = NoLoad, InMode extends Mode =
   }
 
   /** A class to extend with hooks and methods of your own. With `sync`, it is for `connectSync`. */
-  static override of<M extends AnyModel, const L extends Load<M> = NoLoad, Sync extends boolean = false>(
+  static override of<M extends AnyModel, const L extends Load<M, L> = NoLoad, Sync extends boolean = false>(
     model: M,
     defaults?: RepositoryDefaults<M, L> & { readonly sync?: Sync },
   ): RepositoryClass<Service<M, L, Sync extends true ? 'sync' : 'async'>, Sync extends true ? 'sync' : 'async'> {

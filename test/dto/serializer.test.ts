@@ -175,7 +175,7 @@ describe('any Zod schema', () => {
       '{"o":{"a":1,"b":2}}',
     ],
     [Tree, { n: 1, x: 0, kids: [{ n: 2, x: 0, kids: [] }] }, '{"n":1,"kids":[{"n":2,"kids":[]}]}'],
-    [z.string().transform(Number).pipe(z.number()), 5, '5'],
+    [z.unknown().pipe(z.number()), 5, '5'],
     [seconds, new Date(2000), '2'],
     [z.object({ a: z.int() }).readonly().catch({ a: 0 }), { a: 1, b: 2 }, '{"a":1}'],
   ])('writes case %#', (schema, value, text) => {

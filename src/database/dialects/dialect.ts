@@ -53,6 +53,11 @@ export interface Dialect {
   parameter(slot: Sql, type: Scalar): Sql
   /** A column or `parameter` in the form that compares and sorts rightly: numbers by value, text by code point. */
   comparable(value: Sql, type: Scalar): Sql
+  /**
+   * Where a sort looks at only the start of a long value: a short stand-in for a `comparable` one, which sorts as that
+   * start does and differs wherever the values do. An order and the test for what follows a row must both use it.
+   */
+  sortKey?(value: Sql, type: Scalar): Sql
   /** A NULL that a UNION accepts beside a column. `table` and `column` name one that has the wanted type. */
   nullLike(table: string, column: string): Sql
   /** A constant string, written into the SQL. */

@@ -11,3 +11,6 @@ export class InvalidValue extends Error {
     this.path = path
   }
 }
+
+/** A field's schema would change or refuse its own result. That is a mistake in the model, and not in the value. */
+export class UnstableValue extends InvalidValue {}

@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { ZodType } from 'zod'
-import { InvalidValue } from './invalid-value.js'
+import { InvalidValue, UnstableValue } from './invalid-value.js'
 import { isStorable } from './text.js'
 
 /** A value that JSON holds without change. */
@@ -32,11 +33,17 @@ function checkPlain(value: unknown, path: PropertyKey[]): void {
   } else throw new InvalidValue('Expected plain JSON data, which reads back as it was written', path)
 }
 
-/** Runs a schema, and reports its first complaint. */
+/**
+ * Runs a schema, and reports its first complaint. A value is parsed again by each layer and at each write-back, so a
+ * result that a second parse would not keep is refused.
+ */
 export function parseWith(schema: ZodType, input: unknown): unknown {
   const { error, data } = schema.safeParse(input)
   if (error) throw new InvalidValue(error.issues[0]?.message ?? 'Invalid input', error.issues[0]?.path)
-  return data
+  if (isDeepStrictEqual(data, input)) return data
+  const again = schema.safeParse(data)
+  if (again.success && isDeepStrictEqual(again.data, data)) return data
+  throw new UnstableValue("Expected a value that the field's schema leaves as it is")
 }
 
 /** Checks a value against its schema, and that JSON can hold the result. */

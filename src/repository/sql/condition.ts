@@ -32,7 +32,8 @@ export function anyOf(conditions: readonly Condition[]): Condition {
 }
 
 /** Holds for exactly the rows that fail a condition. SQL's NOT would also leave out those for which it is NULL. */
-export function negate(condition: Condition): Lazy {
+export function negate(condition: Condition): Condition {
+  if (condition === never) return undefined
   return condition ? () => sql`((${condition()}) is not true)` : never
 }
 

@@ -45,6 +45,8 @@ export class Draft {
   readonly values: unknown[] = []
   /** False for a shape that is unlikely to come again. */
   reusable = true
+  /** True where a filter is only being tested for whether it says anything, which a search for empty text does not. */
+  skipsEmptyText = false
   /** The row scopes that the tables being added are under. */
   scopes: RowScopes | undefined
   #shape: string

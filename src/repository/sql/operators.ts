@@ -3,6 +3,7 @@ import type { Match } from '../../database/dialects/dialect.js'
 import { QueryError } from '../../errors/usage-errors.js'
 import { ValidationError } from '../../errors/validation-error.js'
 import type { FieldInfo } from '../../model/field-info.js'
+import { issueAbout } from '../../model/private-issues.js'
 import { isTextual } from '../../model/scalar.js'
 import { InvalidValue } from '../../model/values/invalid-value.js'
 import { isPlainObject } from '../../model/values/json.js'
@@ -108,7 +109,7 @@ export class FieldTests {
       return parse(operand)
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error
-      throw new ValidationError([{ path: this.#field.name, message: error.message }])
+      throw new ValidationError([issueAbout(this.#field, this.#field.name, error.message)])
     }
   }
 
@@ -134,8 +135,9 @@ export class FieldTests {
       sql`${this.#scope.comparable(this.#field)} ${sql.raw(comparisons[operator])} ${draft.dialect.comparable(parameter(), type.storage)}`
   }
 
-  #matches(match: Match, operand: unknown): Lazy {
+  #matches(match: Match, operand: unknown): Condition {
     const { draft } = this.#scope
+    if (operand === '' && draft.skipsEmptyText) return undefined
     const slot = draft.slot(
       draft.dialect.pattern(
         this.#check(operand, (text) => parseText(text, maxSearched)),

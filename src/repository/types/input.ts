@@ -92,3 +92,9 @@ export type Changes<M extends AnyModel> = {
     ? Change<ShapeOf<M>[K]>
     : RelationWrite<M, K> | undefined
 }
+
+/** A row, or a copy of one such as `{ ...row, title }`. Relations that were loaded on it are not written. */
+export type WholeRow<M extends AnyModel> = { [K in FieldName<M>]: InputOf<ShapeOf<M>[K]> }
+
+/** A whole row as changes, which may hold increments. */
+export type WholeChanges<M extends AnyModel> = { [K in FieldName<M>]: Change<ShapeOf<M>[K]> }

@@ -3,7 +3,7 @@ import type { OrderBy, Where } from './where.js'
 
 /** How to load a relation to one row. */
 export interface LoadOne<M extends AnyModel> {
-  load?: Load<M>
+  load?: Relations<M>
   where?: Where<M>
   /** Loads soft-deleted rows too. */
   withDeleted?: boolean
@@ -18,10 +18,31 @@ export interface LoadMany<M extends AnyModel> extends LoadOne<M> {
   count?: true
 }
 
-/** The relations to load with a model's rows. */
-export type Load<M extends AnyModel> = {
+type Relations<M extends AnyModel> = {
   [K in RelationName<M>]?: boolean | (IsMany<M, K> extends true ? LoadMany<TargetOf<M, K>> : LoadOne<TargetOf<M, K>>)
 }
+
+// A type argument may have keys beyond those of its constraint, so each of its own keys is looked at.
+type OnlyRelations<M extends AnyModel, L> = {
+  [K in keyof L]: K extends keyof ShapeOf<M>
+    ? ShapeOf<M>[K] extends { '~field': unknown }
+      ? never
+      : OnlyOptions<M, K, L[K]>
+    : never
+}
+
+type OnlyOptions<M extends AnyModel, K extends keyof ShapeOf<M>, How> = How extends object
+  ? {
+      [Option in keyof How]: Option extends 'load'
+        ? OnlyRelations<TargetOf<M, K>, How[Option]>
+        : Option extends (IsMany<M, K> extends true ? keyof LoadMany<M> : keyof LoadOne<M>)
+          ? unknown
+          : never
+    }
+  : How
+
+/** The relations to load with a model's rows. As a constraint, `L extends Load<M, L>` also refuses misspelt keys. */
+export type Load<M extends AnyModel, L = NoLoad> = Relations<M> & OnlyRelations<M, L>
 
 /** A load of no relations. */
 export type NoLoad = Record<never, never>

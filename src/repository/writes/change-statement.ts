@@ -75,9 +75,10 @@ export function* changeLocked(store: Store, rows: readonly FieldValues[], change
 /** Refuses a bulk write whose condition says nothing, unless the caller asked for every row. */
 export function checkNarrowed(view: View, where: unknown, all: unknown, method: string): void {
   const scope = new Scope(new Draft(view.store, view.model, 'check'), view)
+  scope.draft.skipsEmptyText = true
   if (scope.filter(where) || (all === true && where !== undefined)) return
   throw new QueryError(
     'empty_where',
-    `${method} was given no condition, and would touch every ${view.model.name}. If you mean that, pass {} and { all: true }.`,
+    `${method} was given no condition that narrows it, and would touch every ${view.model.name}. If you mean that, pass {} and { all: true }.`,
   )
 }

@@ -3,6 +3,7 @@ import { ValidationError, type ValidationIssue } from '../../errors/validation-e
 import type { FieldInfo } from '../../model/field-info.js'
 import { checkKeys, type FieldValues, pathTo, readValue } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
+import { issueAbout } from '../../model/private-issues.js'
 import { isNumeric } from '../../model/scalar.js'
 import { Increment } from '../increment.js'
 import type { Draft, Lazy } from '../sql/draft.js'
@@ -21,7 +22,7 @@ function readChange(field: FieldInfo, given: unknown, path: string, issues: Vali
   if (isNumeric(field.type.storage) && !field.type.stored && given.amount !== null) {
     return new Increment(readValue(field, given.amount, path, issues))
   }
-  issues.push({ path: pathTo(path, field.name), message: 'Expected a value, since only a number can be incremented' })
+  issues.push(issueAbout(field, pathTo(path, field.name), 'Expected a value, since only a number can be incremented'))
   return undefined
 }
 

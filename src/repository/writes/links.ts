@@ -10,7 +10,7 @@ import { anyRow, countRows, selectRows } from '../reads/select.js'
 import type { Store } from '../store.js'
 import { createRows } from './create.js'
 import type { Commands } from './nested.js'
-import { removeMatching } from './remove.js'
+import { removeMatching, restoreRow } from './remove.js'
 import { isScoped } from './scope-checks.js'
 import { updateMatching } from './update.js'
 
@@ -33,6 +33,16 @@ function* addMissingLinks(store: Store, link: Link, owner: unknown, wanted: read
   const where = { [near.name]: { eq: owner }, [far.name]: { in: wanted } }
   const present = yield* selectRows({ store, model }, { where, fields: [far], access: 'lock' })
   const linked = new Set(present.map((row) => fingerprint([far], row)))
+  const { deletedAt } = model.roles
+  if (deletedAt) {
+    // A soft-deleted link keeps its unique values, so it is brought back in place of a new one.
+    const deleted = { where: { ...where, [deletedAt.name]: { isNull: false } }, access: 'lock' } as const
+    for (const row of yield* selectRows({ store, model, withDeleted: true }, deleted)) {
+      if (linked.has(fingerprint([far], row))) continue
+      linked.add(fingerprint([far], row))
+      yield* restoreRow({ store, model }, row)
+    }
+  }
   const pairs = wanted.filter((value) => !linked.has(primitiveOf(far, value))).map((value) => [owner, value])
   yield* addLinks(store, link, pairs)
 }
@@ -90,11 +100,13 @@ function* unlink(
     throw new ValidationError([
       {
         path,
-        message: `Cannot unlink a ${target.name}, whose ${far.name} is required. Delete it, or link it elsewhere`,
+        message: `Cannot unlink the ${target.name}, whose ${far.name} is required. Delete it, or link it elsewhere`,
       },
     ])
   }
 }
+
+const isDuplicate = (error: unknown): boolean => error instanceof DuplicateKeyError
 
 function* link(store: Store, relation: RelationInfo, owner: unknown, keys: FieldValues[]): Operation<void> {
   const { target, far, link: through } = relation
@@ -102,7 +114,7 @@ function* link(store: Store, relation: RelationInfo, owner: unknown, keys: Field
   const listed = { or: matchingKeys(target, keys) }
   if ((yield* countRows(view, listed)) < keys.length) {
     if (isScoped(store, target)) throw notFound(target)
-    throw new ForeignKeyError(`A ${target.name} to link to ${relation.name} does not exist.`, {
+    throw new ForeignKeyError(`The ${target.name} to link to ${relation.name} does not exist.`, {
       fields: [relation.name],
     })
   }
@@ -112,10 +124,10 @@ function* link(store: Store, relation: RelationInfo, owner: unknown, keys: Field
   }
   const wanted = keys.map((key) => key[far.name])
   try {
-    yield* atomically(through.model.bind, addMissingLinks(store, through, owner, wanted))
+    yield* atomically(through.model.bind, addMissingLinks(store, through, owner, wanted), isDuplicate)
   } catch (error) {
     // A caller at the other end holds another row's lock, and may have just added one of the same links.
-    if (!(error instanceof DuplicateKeyError)) throw error
+    if (!isDuplicate(error)) throw error
     yield* addMissingLinks(store, through, owner, wanted)
   }
 }

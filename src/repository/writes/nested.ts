@@ -3,7 +3,7 @@ import { ValidationError } from '../../errors/validation-error.js'
 import { type FieldValues, pathTo } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import type { RelationInfo } from '../../model/relation-info.js'
-import { BaseRow, blank } from '../../model/row.js'
+import { BaseRow, blank, isStoredRow } from '../../model/row.js'
 import { isPlainObject } from '../../model/values/json.js'
 import { groupBy } from '../keys.js'
 import type { Store } from '../store.js'
@@ -25,11 +25,18 @@ export interface Written extends Entry {
   readonly row: FieldValues
 }
 
-// The relations on a row are what was loaded, and not orders to write.
-function nestedIn(input: unknown, name: string): unknown {
-  return typeof input !== 'object' || input === null || input instanceof BaseRow
-    ? undefined
-    : (input as FieldValues)[name]
+/** Whether some input is a copy of a whole row, as `{ ...row }` is, and holds under `name` a relation as it was loaded. */
+export function isLoaded(model: ModelInfo, input: FieldValues, name: string): boolean {
+  const value = input[name]
+  const looksLoaded = value === null || typeof value === 'number' || [value].flat().every(isStoredRow)
+  return looksLoaded && model.relations.has(name) && model.fields.every((field) => field.name in input)
+}
+
+// The relations on a row, or on a copy of one, are what was loaded, and not orders to write.
+function nestedIn(model: ModelInfo, input: unknown, name: string): unknown {
+  if (typeof input !== 'object' || input === null || input instanceof BaseRow) return undefined
+  const given = (input as FieldValues)[name]
+  return given === undefined || isLoaded(model, input as FieldValues, name) ? undefined : given
 }
 
 /** A copy of some input, with `values` laid over it. A row stays a row, and what is no object is left to be refused. */
@@ -40,7 +47,7 @@ export function copyInput(input: unknown, values?: FieldValues): unknown {
 
 /** Whether some input writes any relation. */
 export function hasNestedWrites(model: ModelInfo, input: unknown): boolean {
-  return model.relationNames.some((name) => nestedIn(input, name) !== undefined)
+  return model.relationNames.some((name) => nestedIn(model, input, name) !== undefined)
 }
 
 function readCommands({ many, kind, target }: RelationInfo, given: unknown, path: string, isNew: boolean): Commands {
@@ -85,11 +92,11 @@ export function* createParents(
   let result = input
   for (const relation of model.relations.values()) {
     const { name, kind, near, far, target } = relation
-    const given = nestedIn(input, name)
+    const given = nestedIn(model, input, name)
     if (kind !== 'belongsTo' || given === undefined) continue
     const { create } = readCommands(relation, given, pathTo(path, name), isNew)
     if (create.length === 0) continue
-    if ((nestedIn(input, near.name) ?? null) !== null) {
+    if ((nestedIn(model, input, near.name) ?? null) !== null) {
       throw new ValidationError([
         { path: pathTo(path, name), message: `Expected either this or ${near.name}, not both` },
       ])
@@ -128,7 +135,7 @@ export function* writeChildren(store: Store, written: readonly Written[], isNew:
   const children: (Entry & { relation: RelationInfo; owner: unknown })[] = []
   for (const { model, input, path, row } of written) {
     for (const relation of model.relations.values()) {
-      const given = nestedIn(input, relation.name)
+      const given = nestedIn(model, input, relation.name)
       if (relation.kind === 'belongsTo' || given === undefined) continue
       const at = pathTo(path, relation.name)
       const commands = readCommands(relation, given, at, isNew)

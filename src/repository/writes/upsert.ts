@@ -12,10 +12,11 @@ import { lockRows } from '../reads/locking.js'
 import { atMostOne, selectRows } from '../reads/select.js'
 import type { Lazy } from '../sql/draft.js'
 import { both, type View } from '../view.js'
+import { needsClassChecks } from './class-references.js'
 import { classFor, createRows, type Entry, readNewEntries } from './create.js'
 import { advanceKey, columnList, InsertDraft, insertBatches } from './insert-statement.js'
 import { findOrAdd, readMatch, uniqueSets } from './match.js'
-import { hasNestedWrites } from './nested.js'
+import { hasNestedWrites, isLoaded } from './nested.js'
 import { prepareValues } from './prepare.js'
 import { inOrderOf } from './read-back.js'
 import { needsScopeChecks, withScopeValues } from './scope-checks.js'
@@ -111,7 +112,10 @@ function* upsertOne(view: View, on: readonly FieldInfo[], entry: Matched): Opera
   if (created) return row
   const input = entry.input as FieldValues
   const changes = Object.fromEntries(changedBy(model, input).map(({ name }) => [name, input[name] ?? null]))
-  const others = input instanceof model.class ? [] : Object.entries(input).filter(([name]) => !model.field.has(name))
+  const others =
+    input instanceof model.class
+      ? []
+      : Object.entries(input).filter(([name]) => !model.field.has(name) && !isLoaded(model, input, name))
   return yield* updateRow(narrowedTo(view, row), row, {
     input: { ...changes, ...Object.fromEntries(others) },
     path: entry.path,
@@ -124,6 +128,7 @@ function isPlain({ store, model, where, statement, hooks }: View, entries: reado
   return (
     !special &&
     !needsScopeChecks(store, model) &&
+    !needsClassChecks(store, model) &&
     store.bind(model.bind).dialect.supportsReturning &&
     !entries.some(({ input }) => hasNestedWrites(model, input))
   )
@@ -172,19 +177,21 @@ export function* upsertRows(view: View, on: readonly FieldInfo[], given: readonl
   const others = entries.filter((entry) => !('match' in entry))
   const [first, second] = firstClash(matched, (entry) => entry.fingerprint) ?? []
   if (first && second) {
-    const message = `Expected another ${on.map(({ name }) => name).join(' and ')} than that of row ${first.path}`
+    const message = `Expected another ${new Intl.ListFormat('en-GB').format(on.map(({ name }) => name))} than that of row ${first.path}`
     throw new ValidationError([{ path: second.path, message }])
   }
-  const attempt = (): Operation<Results> =>
-    atomically(view.model.bind, upsertAll(view, on, keysFirst(view.model, matched), others))
+  // ON CONFLICT guards one constraint. Two callers who insert the same row at once can meet on another, and the
+  // loser's second try finds the winner's row.
+  const mayHaveRaced = (error: unknown): boolean =>
+    error instanceof DuplicateKeyError && isPlain(view, matched) && uniqueSets(view).length > 1
+  const attempt = (recovers?: typeof mayHaveRaced): Operation<Results> =>
+    atomically(view.model.bind, upsertAll(view, on, keysFirst(view.model, matched), others), recovers)
 
   let results: Results
   try {
-    results = entries.length > 0 ? yield* attempt() : new Map()
+    results = entries.length > 0 ? yield* attempt(mayHaveRaced) : new Map()
   } catch (error) {
-    // ON CONFLICT guards one constraint. Two callers who insert the same row at once can meet on another, and the
-    // loser's second try finds the winner's row.
-    if (!(error instanceof DuplicateKeyError && isPlain(view, matched) && uniqueSets(view).length > 1)) throw error
+    if (!mayHaveRaced(error)) throw error
     results = yield* attempt()
   }
   return entries.map((entry) => results.get(entry)).filter((row) => row !== undefined)

@@ -39,6 +39,18 @@ function orderTerm(value: Sql, direction: 'asc' | 'desc', nulls?: 'first' | 'las
   return sql`${value} is null ${sql.raw(direction)}, ${term}`
 }
 
+/** With a hash after them, this many characters of four bytes fit the session's max_sort_length. */
+const sortedLength = 4000
+
+function sortKey(value: Sql, type: Scalar): Sql {
+  const mayBeLong = type.kind === 'text' || type.kind === 'bytes' || (type.kind === 'string' && type.max > sortedLength)
+  if (!mayBeLong) return value
+  const whole = type.kind === 'bytes' ? sql`cast(${value} as binary)` : value
+  const hashed = type.kind === 'bytes' ? whole : sql`convert(${value} using utf8mb4)`
+  const length = sql.lit(sortedLength)
+  return sql`concat(left(${whole}, ${length}), if(char_length(${whole}) > ${length}, sha2(${hashed}, 256), ''))`
+}
+
 function add(column: Sql, amount: Sql, type: Scalar): Sql {
   if (type.kind !== 'int') return sql`(${column} + ${amount})`
   // The driver may send a number as a double.
@@ -62,6 +74,7 @@ export function mysqlDialect(server: ServerInfo): Dialect {
     parameter,
     // The order of text is in its column's definition. A COLLATE here would pass over the column's indexes.
     comparable: (value) => value,
+    sortKey,
     nullLike: () => sql`null`,
     literal: (text) => sql`${sql.lit(text)} ${exactly}`,
     inList,

@@ -54,7 +54,8 @@ export function explainPostgresError(error: unknown, sql: string): Error | Const
     return new ConfigError(
       'prepared_statement_lost',
       'The server does not have the statements that this connection prepared. ' +
-        'Behind a pooler in transaction mode, such as PgBouncer, connect with the option preparedStatements: false.',
+        'Behind a pooler in transaction mode, such as PgBouncer, connect with the option preparedStatements: false, ' +
+        'or set DATABASE_PREPARED_STATEMENTS=false for an app.',
     )
   }
   // These classes are about the SQL, the schema or the protocol. Others quote the value that was refused.
