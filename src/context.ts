@@ -29,3 +29,9 @@ export class ContextSlot<T> {
 export function outsideContext<R>(work: () => R): R {
   return frames.run({ slot: frames, value: undefined, outer: undefined }, work)
 }
+
+/** Gives a function that calls work with every slot as it is now, from wherever it is called. */
+export function captureContext(): <R>(work: () => R) => R {
+  const frame = frames.getStore()
+  return frame ? (work) => frames.run(frame, work) : outsideContext
+}

@@ -9,6 +9,7 @@ import type { JobsOptions } from '../jobs/job-plan.js'
 import type { LogOptions } from '../log/options.js'
 import type { AnyModel } from '../model/index.js'
 import type { SettingsShape } from '../settings/read-settings.js'
+import type { AccessOptions } from './app-auth.js'
 import type { DatabaseOptions } from './app-database.js'
 import type { AppHook, OneOrMany } from './app-hooks.js'
 import { type Settings, type SettingsSources, sourceNames } from './define-settings.js'
@@ -20,6 +21,7 @@ export interface AppOptions<
   Models extends readonly AnyModel[] = readonly AnyModel[],
   Shape extends SettingsShape = Record<never, never>,
 > extends LayerOptions,
+    AccessOptions,
     JobsOptions,
     EdgeOptions,
     SettingsSources<NoInfer<Shape>> {
@@ -54,11 +56,24 @@ export interface AppOptions<
 }
 
 export const optionNames: readonly string[] = [
-  ...['models', 'routes', 'database', 'createAll', 'settings', ...sourceNames, 'log', 'openapi', 'health'],
+  ...[
+    'models',
+    'routes',
+    'database',
+    'createAll',
+    'session',
+    'scopes',
+    'settings',
+    ...sourceNames,
+    'log',
+    'openapi',
+    'health',
+  ],
   ...[
     'onStart',
     'onStop',
-    'onError', 'errorFormat',
+    'onError',
+    'errorFormat',
     'handleSignals',
     'fastify',
     'idempotency',

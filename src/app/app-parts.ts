@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import { ConfigError } from '../errors/index.js'
 import type { CompiledRoute } from '../http/compile-route.js'
+import type { ErrorFormat } from '../http/error-format.js'
 import type { Logger } from '../log/logger.js'
 import type { Database } from '../repository/database.js'
 import type { Health } from './health.js'
@@ -12,6 +13,7 @@ export interface AppParts {
   readonly settings: AppSettings
   readonly db: Database
   readonly routes: readonly CompiledRoute[]
+  readonly errorFormat: ErrorFormat
   readonly fastify: FastifyInstance
   readonly life: LifeCycle
   readonly health: Health

@@ -17,11 +17,13 @@ import { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
 import type { Jobs } from '../repository/job-queue.js'
 import type { SettingsShape } from '../settings/read-settings.js'
+import { AppAuth } from './app-auth.js'
 import { connectOptions, manageDatabase, settingsOfDatabase } from './app-database.js'
 import { AppEdge } from './app-edge.js'
 import { addHooks, ErrorHooks } from './app-hooks.js'
-import { AppJobs } from './app-jobs.js'
 import { AppIdempotency } from './app-idempotency.js'
+import { type AppInside, insideKey } from './app-inside.js'
+import { AppJobs } from './app-jobs.js'
 import { logOptions, settingsOfLog } from './app-log.js'
 import { serveOpenApi } from './app-openapi.js'
 import { type AppOptions, optionNames } from './app-options.js'
@@ -45,6 +47,7 @@ export interface App<Models extends AnyModel = AnyModel, Shape extends SettingsS
   readonly settings: AppSettings<Shape>
   /** Takes Fastify plugins, hooks and routes until the app starts. */
   readonly fastify: FastifyInstance
+  readonly [insideKey]: AppInside
   /** Mounts the app in another Fastify app, which then starts and closes it: `host.register(app.plugin, { prefix })`. */
   readonly plugin: FastifyPluginAsync
 }
@@ -66,16 +69,18 @@ export function createApp<
   const redis = new AppRedis(settings)
   const edge = new AppEdge(redis)
   const idempotency = new AppIdempotency(db, options.idempotency)
+  const auth = new AppAuth(options, db, settings, redis)
   // In this order: rate limit, sessions, CSRF, auth and scopes, cache, idempotency.
-  const features: RouteFeature[] = [...edge.first, ...edge.afterAuth, idempotency.feature]
+  const features: RouteFeature[] = [...edge.first, ...auth.features, ...edge.afterAuth, idempotency.feature]
   const providers = new ProviderGraph()
-  const outermost = { ...options, providers: [provided, ...(options.providers ?? [])] }
+  const outermost = { ...options, providers: [provided, ...auth.provided, ...(options.providers ?? [])] }
   const routes = flattenRoutes(options.routes ?? [], outermost, catalog).map((route) =>
     compileRoute(route, db, providers, features),
   )
   const jobPlan = planJobs(options, settings.JOBS_CONCURRENCY, providers, outermost.providers)
 
-  const logger = new Logger(logOptions(options.log, settings), hiddenNames(catalog, routes))
+  const obfuscateCookies = auth.maskedCookies(settings.LOG_OBFUSCATE_COOKIES)
+  const logger = new Logger({ ...logOptions(options.log, settings), obfuscateCookies }, hiddenNames(catalog, routes))
   const errorHooks = new ErrorHooks(options.onError, logger)
   const requests = new RequestLog(logger, errorHooks.tell)
   const { report } = requests
@@ -84,7 +89,8 @@ export function createApp<
   const underWay = new RequestsUnderWay()
   const fastify = createServer(
     routesPlugin(routes, { engine, errors, underWay }),
-    requests, errors,
+    requests,
+    errors,
     edge.addHeaders,
     options.fastify,
   )
@@ -96,6 +102,7 @@ export function createApp<
   // Features start in this order, and stop in the reverse.
   manageDatabase(parts, connection, options.createAll)
   redis.manage(parts)
+  auth.manage(parts)
   idempotency.manage(parts)
   const jobs = new AppJobs(parts, jobPlan, errorHooks)
   life.add({ name: 'providers', start: () => providers.start(db), stop: (failed) => providers.close(failed, report) })
@@ -110,7 +117,9 @@ export function createApp<
     db: db as Database<Models[number]>,
     settings: settings as AppSettings<Shape>,
     fastify,
+    plugin: mountPlugin(parts, controls),
     jobs: db.jobs,
     ...controls,
+    [insideKey]: { options: options as unknown as AppOptions, parts, connection, jobs: jobs.system },
   }
 }

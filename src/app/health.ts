@@ -1,7 +1,7 @@
 import { outsideContext } from '../context.js'
 import { ConfigError } from '../errors/index.js'
 import { skipLogLine } from '../http/request-line.js'
-import { jsonType } from '../http/serve-route.js'
+import { jsonType } from '../http/send-reply.js'
 import { bindLog } from '../log/log.js'
 import type { Logger } from '../log/logger.js'
 import { checkOptionNames } from '../providers/check-option-names.js'

@@ -4,6 +4,8 @@ import type { AppParts } from './app-parts.js'
 /** The units of work of the requests being handled. The server cannot tell: a handler outlives a client that hangs up. */
 export class RequestsUnderWay {
   readonly #units = new Set<UnitOfWork>()
+  readonly #listeners = new Set<() => void>()
+  #stopping = false
   #onNone: (() => void) | undefined
 
   add(unit: UnitOfWork): void {
@@ -15,8 +17,18 @@ export class RequestsUnderWay {
     if (this.#units.size === 0) this.#onNone?.()
   }
 
+  onShutdown(listener: () => void): () => void {
+    if (this.#stopping) listener()
+    else this.#listeners.add(listener)
+    return () => this.#listeners.delete(listener)
+  }
+
   /** Makes shutdown wait for the requests, and cut those that are still there at the deadline. */
   drainAtShutdown({ life, fastify, logger, settings }: AppParts): void {
+    life.stopping.addEventListener('abort', () => {
+      this.#stopping = true
+      for (const listener of this.#listeners) listener()
+    })
     life.overdue.addEventListener('abort', () => {
       fastify.server.closeAllConnections()
       if (this.#units.size === 0) return

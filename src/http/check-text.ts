@@ -5,7 +5,7 @@ import { HttpError, ValidationError, type ValidationIssue } from '../errors/inde
 const maxDepth = 128
 
 // With the u flag, a surrogate matches only where it is not half of a pair.
-const unstorable = /[\0\p{Surrogate}]/u
+export const unstorable = /[\0\p{Surrogate}]/u
 
 export function badText(location: NonNullable<ValidationIssue['in']>, path: string): ValidationError {
   return new ValidationError([{ in: location, path, message: 'Must be valid Unicode, without U+0000' }])
@@ -44,6 +44,7 @@ export function checkBodyText(body: unknown): void {
 function findBadText(value: unknown, depth: number): string[] | undefined {
   if (typeof value === 'string') return unstorable.test(value) ? [] : undefined
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return undefined
+  if (value instanceof File) return findBadText(value.name, depth)
   if (depth === maxDepth) {
     throw new HttpError(400, 'body_too_deep', `The body is nested more than ${maxDepth} levels deep.`)
   }

@@ -23,7 +23,7 @@ function toDate(text: string) {
 }
 
 /** The schemas that may see the raw input, with wrappers such as optional, default and pipe taken off. */
-function alternativesOf(schema: z.core.$ZodType, seen = new Set<z.core.$ZodType>()): Definition[] {
+export function alternativesOf(schema: z.core.$ZodType, seen = new Set<z.core.$ZodType>()): Definition[] {
   if (seen.has(schema)) return []
   seen.add(schema)
   const definition = schema._zod.def as Definition

@@ -4,12 +4,12 @@ import type { CleanUp, Provider, ProviderInputs } from '../providers/provider.js
 import { ProviderGraph } from '../providers/provider-graph.js'
 import { type Inject, type PlannedProvider, ProviderPlan } from '../providers/provider-plan.js'
 import type { Database } from '../repository/database.js'
-import { checkBodyText, checkUrlText } from './check-text.js'
 import { type BodyFormat, formatsOf } from './body-formats.js'
+import { checkBodyText, checkUrlText } from './check-text.js'
 import { type ErrorHandling, errorHandlingOf } from './error-responder.js'
 import { calling, type Exchange, type Step } from './exchange.js'
-import { formStep } from './form-body.js'
 import { type FlatRoute, routeInfoOf } from './flatten-routes.js'
+import { formStep } from './form-body.js'
 import type { Guard } from './layer.js'
 import { bodyInput, type ParameterLocation, parameterInput, type RequestInput } from './request-input.js'
 import { type Phase, type RouteAddition, type RouteFeature, stoppingOnceAnswered, wrappedBy } from './route-feature.js'
@@ -64,7 +64,12 @@ function refuseIfFalse(_: Exchange, verdict: unknown): undefined {
 class RouteCompiler {
   readonly #steps: Step[] = []
   readonly #inputs: RequestInput[] = []
-  readonly #declared = { path: new Set<string>(), query: new Set<string>(), header: new Set<string>(), cookie: new Set<string>() }
+  readonly #declared = {
+    path: new Set<string>(),
+    query: new Set<string>(),
+    header: new Set<string>(),
+    cookie: new Set<string>(),
+  }
   readonly #plan: ProviderPlan
   #validated = 0
 
@@ -181,7 +186,9 @@ class RouteCompiler {
         headers: headers === undefined ? undefined : inputs[headers],
         cookies: cookies === undefined ? undefined : inputs[cookies],
         body: body === undefined ? undefined : inputs[body],
- get signal() { return exchange.signal },
+        get signal() {
+          return exchange.signal
+        },
       }
       inject(context, values)
       return handler(context as never)
@@ -214,7 +221,9 @@ class RouteCompiler {
         query: query === undefined ? undefined : inputs[query],
         headers: headers === undefined ? undefined : inputs[headers],
         cookies: cookies === undefined ? undefined : inputs[cookies],
- get signal() { return exchange.signal },
+        get signal() {
+          return exchange.signal
+        },
       }
       inject(context, values)
       return factory(context as never)
@@ -228,6 +237,11 @@ class RouteCompiler {
   #declare({ params, query, headers, cookies }: ProviderInputs) {
     const add = (location: ParameterLocation, schema: z.ZodType | undefined) =>
       schema && this.#inputs.push(parameterInput(location, schema, this.route, this.#declared[location])) - 1
-    return { params: add('path', params), query: add('query', query), headers: add('header', headers), cookies: add('cookie', cookies) }
+    return {
+      params: add('path', params),
+      query: add('query', query),
+      headers: add('header', headers),
+      cookies: add('cookie', cookies),
+    }
   }
 }

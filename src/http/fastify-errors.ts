@@ -17,7 +17,7 @@ export function fromFastify(error: unknown, request: FastifyRequest): unknown {
     case 'FST_ERR_CTP_INVALID_MEDIA_TYPE':
       return new HttpError(415, 'unsupported_media_type', 'Send the body as JSON, with Content-Type: application/json.')
     case 'FST_ERR_CTP_BODY_TOO_LARGE':
-      return new HttpError(413, 'body_too_large', `The body is larger than ${request.routeOptions.bodyLimit} bytes.`)
+      return bodyTooLarge(request)
     case 'FST_ERR_BAD_URL':
       return badUrl(request)
     case 'FST_ERR_MAX_PARAM_LENGTH':
@@ -25,6 +25,12 @@ export function fromFastify(error: unknown, request: FastifyRequest): unknown {
   }
   if (!Number.isInteger(statusCode) || statusCode < 400 || statusCode > 499) return error
   return new HttpError(statusCode, snakeCase(STATUS_CODES[statusCode] ?? 'bad request'), message, { cause: error })
+}
+
+/** The connection is closed after it, so that the rest of the body need not be read. */
+export function bodyTooLarge({ routeOptions, raw }: FastifyRequest): HttpError {
+  const headers = raw.httpVersionMajor === 1 ? { connection: 'close' } : undefined
+  return new HttpError(413, 'body_too_large', `The body is larger than ${routeOptions.bodyLimit} bytes.`, { headers })
 }
 
 export function malformedJson(message: string): HttpError {

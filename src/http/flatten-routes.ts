@@ -44,6 +44,11 @@ export function flattenRoutes(routes: Routes, app: LayerOptions, catalog: Catalo
   return flat
 }
 
+/** The route as users' code sees it. */
+export function routeInfoOf({ method, path, opt }: RouteInfo): RouteInfo {
+  return Object.freeze({ method, path, opt })
+}
+
 /** What the innermost layer that has an option says. */
 export function innermost<Name extends keyof LayerOptions>(
   { layers }: Pick<FlatRoute, 'layers'>,
@@ -58,7 +63,7 @@ function collect(
   layers: readonly LayerOptions[],
   catalog: Catalog,
 ): FlatRoute[] {
-  const routes = typeof given === 'function' ? given(catalog) : given
+  const routes = typeof given === 'function' ? given(catalog, prefix) : given
   if (!Array.isArray(routes)) {
     throw new ConfigError('invalid_route', `The routes under ${prefix || '/'} are not an array. Put them in one.`)
   }
@@ -106,7 +111,9 @@ function flatten(route: Route, path: string, layers: readonly LayerOptions[]): F
     )
   }
 
-  const usualStatus = method === 'POST' ? 201 : method === 'DELETE' && !options.response ? 204 : 200
+  for (const status of options.otherStatuses ?? []) checkedStatus(label, status)
+  const answers = options.response ?? options.produces ?? options.events
+  const usualStatus = method === 'POST' && !options.events ? 201 : method === 'DELETE' && !answers ? 204 : 200
   return {
     route,
     layers,

@@ -24,8 +24,8 @@ export function hiddenNames(catalog: Catalog, routes: readonly FlatRoute[]): Set
   const models = new Set(catalog.models)
   const names: string[] = []
   for (const { route } of routes) {
-    const { body, response, query, params } = route.options
-    const schemas = new Set<Schema>([body, response, query, params].filter((schema) => schema !== undefined))
+    const { body, response, events, query, params } = route.options
+    const schemas = new Set<Schema>([body, response, events, query, params].filter((schema) => schema !== undefined))
     for (const schema of schemas) {
       const dto = dtoInfoOf(schema)
       if (dto) {

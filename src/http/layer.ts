@@ -55,7 +55,11 @@ export interface LayerOptions {
 }
 
 export const layerOptionNames: readonly string[] = [
-  'guards', 'hooks', 'errorHandler', 'bodyLimit', 'timeout',
+  'guards',
+  'hooks',
+  'errorHandler',
+  'bodyLimit',
+  'timeout',
   'providers',
   'opt',
   'tags',

@@ -61,7 +61,10 @@ export function responsesOf(route: CompiledRoute, errors: ErrorFormat, schemas: 
   const added = route.additions.flatMap(({ document }) => Object.entries(document?.responseHeaders ?? {}))
   const success = (code: number) => {
     const headers = { ...Object.fromEntries(added), ...successHeaders(route, code) }
-    return { headers: Object.keys(headers).length > 0 ? headers : undefined, content: successContent(route, code, schemas) }
+    return {
+      headers: Object.keys(headers).length > 0 ? headers : undefined,
+      content: successContent(route, code, schemas),
+    }
   }
   const content = errorContent(errors, schemas)
   const failure = (code?: number) => ({ headers: code === 429 ? retryAfter : undefined, content })

@@ -4,10 +4,10 @@ import { z } from 'zod'
 import { JsonSchemas } from '../dto/json-schema.js'
 import { ConfigError } from '../errors/index.js'
 import type { CompiledRoute } from './compile-route.js'
-import { pathParameter } from './flatten-routes.js'
 import type { ErrorFormat } from './error-format.js'
-import { requestContent } from './route-content.js'
+import { pathParameter } from './flatten-routes.js'
 import { problemComponent, responsesOf } from './openapi-responses.js'
+import { requestContent } from './route-content.js'
 
 /** What the OpenAPI document says of the API as a whole, and where it is served. */
 export interface OpenApiOptions {
@@ -22,7 +22,11 @@ export interface OpenApiOptions {
 }
 
 /** Describes the routes in OpenAPI 3.1. Keys whose value is undefined are left for JSON.stringify to drop. */
-export function openApiDocument(allRoutes: readonly CompiledRoute[], options: OpenApiOptions, errors: ErrorFormat): object {
+export function openApiDocument(
+  allRoutes: readonly CompiledRoute[],
+  options: OpenApiOptions,
+  errors: ErrorFormat,
+): object {
   const { title = 'API', version = '1.0.0', description, servers } = options
   const routes = allRoutes.filter((route) => !route.hidden)
   const schemas = new JsonSchemas()

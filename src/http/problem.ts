@@ -10,6 +10,8 @@ import {
   ValidationError,
   type ValidationIssue,
 } from '../errors/index.js'
+import { isPrivateIssue } from '../model/private-issues.js'
+import { aboutItem } from './failed-item.js'
 
 /** The body of every error response, after RFC 9457. */
 export interface Problem {
@@ -37,12 +39,19 @@ function problem(status: number, code: string, detail: string): Problem {
 }
 
 /** What a client may be told of an error. Of one that is not known to be fit for clients, it is told nothing. */
-export function problemFor(error: unknown): Problem {
+export function problemFor(error: unknown, validationStatus = 400): Problem {
+  const plain = plainProblem(error, validationStatus)
+  return { ...plain, ...aboutItem(error, plain) }
+}
+
+function plainProblem(error: unknown, validationStatus: number): Problem {
   if (error instanceof HttpError) return problem(error.status, error.code, error.message)
   if (error instanceof NotFoundError) return problem(404, error.code, error.message)
   if (error instanceof OutOfScopeError) return problem(403, error.code, error.message)
   if (error instanceof StaleVersionError) return problem(409, error.code, error.message)
-  if (error instanceof ValidationError) return validationProblem(error)
+  // A client cannot have given a private field, so a fault in one is the server's.
+  if (error instanceof ValidationError && !error.errors.some(isPrivateIssue))
+    return validationProblem(error, validationStatus)
   if (error instanceof ConstraintError) {
     const { fields } = error.details
     return { ...problem(409, error.code, error.message), ...(fields?.length ? { fields } : {}) }
@@ -53,11 +62,11 @@ export function problemFor(error: unknown): Problem {
   return problem(500, 'internal_error', 'The server could not handle the request.')
 }
 
-function validationProblem({ code, errors }: ValidationError): Problem {
+function validationProblem({ code, errors }: ValidationError, status: number): Problem {
   const named = errors.slice(0, 3).map(({ in: location, path, message }) => {
     const subject = path || location
     return subject ? `${subject}: ${message}` : message
   })
   if (errors.length > named.length) named.push(`and ${errors.length - named.length} more`)
-  return { ...problem(400, code, named.join('; ')), errors: errors.slice(0, maxIssues) }
+  return { ...problem(status, code, named.join('; ')), errors: errors.slice(0, maxIssues) }
 }

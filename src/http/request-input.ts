@@ -1,11 +1,13 @@
 import type { FastifyRequest } from 'fastify'
 import type { z } from 'zod'
 import { ConfigError, type ValidationIssue } from '../errors/index.js'
+import { badText, unstorable } from './check-text.js'
 import { coercionFor } from './coercion.js'
+import { cookiesOf } from './cookies.js'
 import type { FlatRoute } from './flatten-routes.js'
 import { issuesOf, type Validated, validatorFor } from './validator.js'
 
-export type ParameterLocation = 'path' | 'query' | 'header'
+export type ParameterLocation = 'path' | 'query' | 'header' | 'cookie'
 
 /** One schema's view of one part of a request. */
 export interface RequestInput {
@@ -17,6 +19,13 @@ export interface RequestInput {
 }
 
 type Texts = Record<string, string | string[] | undefined>
+
+const sources: Readonly<Record<ParameterLocation, (request: FastifyRequest) => unknown>> = {
+  path: (request) => request.params,
+  query: (request) => request.query,
+  header: (request) => request.headers,
+  cookie: cookiesOf,
+}
 
 /** Arrays of text whose one value is a comma-separated list, as `name[in]=a,b` is. */
 export const commaSeparated = new WeakSet<z.ZodType>()
@@ -67,22 +76,24 @@ export function parameterInput(
       return [name, { key, coerce: coercionFor(field, splitting) }]
     }),
   )
-  // Every request has headers and path parameters that a schema does not name, so only a query can be strict.
+  // Every request has headers, cookies and path parameters that a schema does not name, so only a query can be strict.
   const seesUnknown =
     object.catchall !== undefined && (location === 'query' || object.catchall._zod.def.type !== 'never')
-  const source = ({ path: 'params', query: 'query', header: 'headers' } as const)[location]
+  const textsOf = sources[location]
   const validate = validatorFor(schema)
 
   return {
     location,
     shape,
     read(request) {
-      const texts = request[source] as Texts
+      const texts = textsOf(request) as Texts
       const input: Record<string, unknown> = {}
       for (const name in texts) {
         const text = texts[name]
         const parameter = parameters.get(name)
         if (text === undefined) continue
+        if (location === 'cookie' && (parameter || seesUnknown) && unstorable.test(String(text)))
+          throw badText(location, name)
         if (parameter) input[parameter.key] = parameter.coerce ? parameter.coerce(text) : text
         else if (seesUnknown && !declared.has(name)) {
           // Plain assignment would take "__proto__" for the prototype.

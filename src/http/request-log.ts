@@ -9,7 +9,7 @@ import { answerClientError } from './fastify-errors.js'
 import { HeaderMasks } from './header-masks.js'
 import { LineController } from './line-controller.js'
 import { type LinePlan, lineKey, lineOf, RequestLine, type WithLine } from './request-line.js'
-import type { Reporter } from './send-problem.js'
+import type { Reporter } from './send-reply.js'
 
 /** Hears of each failure that clients are not told about. The error is as it was thrown, with nothing masked. */
 export type ErrorHook = (

@@ -39,7 +39,10 @@ export interface RouteAddition {
   readonly afterGuards?: Step | undefined
   /** Runs after serializing, inside the unit of work, whatever the status and whoever answered. A throw skips it. */
   readonly beforeCommit?: Step | undefined
-  /** Runs only if the work committed, before the response is sent. Its failure is reported, and changes nothing. */
+  /**
+   * Runs only if the work committed, before the response is sent.
+   * An `HttpError` that it throws is the answer. Any other failure is only reported.
+   */
   readonly afterCommit?: ((exchange: Exchange) => unknown) | undefined
   /** Turns off the skipping of BEGIN and COMMIT. */
   readonly transactional?: boolean | undefined

@@ -9,9 +9,9 @@ import type { Jobs } from '../repository/job-queue.js'
 import type { BodyFormat } from './body-formats.js'
 import { type LayerOptions, layerOptionNames, type Method } from './layer.js'
 import type { Redirect, Reply } from './reply.js'
+import type { RouteDocument } from './route-feature.js'
 import type { ServerEvent } from './server-events.js'
 import type { Content } from './take-result.js'
-import type { RouteDocument } from './route-feature.js'
 
 type Uses = Record<string, Provider | Replacement>
 type MediaTypes = string | readonly string[]
@@ -135,7 +135,7 @@ export interface RouteBuilder {
           Parsed<'cookies', Cookies> &
           Parsed<'body', Body> &
           Values<Use>,
-      ) => Result<Response>
+      ) => Result<Response, Produces, Events>
     >,
   ): Route
 }

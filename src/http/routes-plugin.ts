@@ -1,37 +1,38 @@
 import type { FastifyPluginAsync } from 'fastify'
-import type { Engine } from '../database/engine.js'
 import { HttpError } from '../errors/index.js'
+import { unsupportedType } from './body-formats.js'
 import type { CompiledRoute } from './compile-route.js'
 import { fromFastify } from './fastify-errors.js'
+import { holdBackForms } from './form-body.js'
 import { readJsonBodies } from './json-body.js'
 import { fastifyOptionsOf } from './route-feature.js'
-import { type Reporter, sendProblem } from './send-problem.js'
-import { serveRoute, type UnitsUnderWay } from './serve-route.js'
+import { type Serving, serveRoute } from './serve-route.js'
 
 const unreadBodyCodes = ['malformed_json', 'unsupported_media_type', 'body_too_large']
 
-/** The routes as a Fastify plugin. Its body parser and error handling reach no other routes. */
-export function routesPlugin(
-  routes: readonly CompiledRoute[],
-  engine: Engine,
-  report: Reporter,
-  underWay: UnitsUnderWay,
-): FastifyPluginAsync {
+/** The routes as a Fastify plugin. Its body parsers and error handling reach no other routes. */
+export function routesPlugin(routes: readonly CompiledRoute[], serving: Serving): FastifyPluginAsync {
   return async (scope) => {
     readJsonBodies(scope)
+    holdBackForms(scope)
     for (const route of routes) {
-      const serve = serveRoute(route, engine, report, underWay)
+      const { bodyLimit, accepts, additions } = route
+      const config: object = { accepts }
+      const serve = serveRoute(route, serving)
+      const guarded = route.method !== 'GET' && (route.guards.length > 0 || additions.some((each) => each.beforeGuards))
       scope.route({
-        ...fastifyOptionsOf(route.additions),
+        ...fastifyOptionsOf([...additions, { fastify: { config } }]),
+        ...(bodyLimit && { bodyLimit }),
         method: route.method,
         url: route.path,
         handler: (request, reply) => serve(request, reply),
         errorHandler(thrown, request, reply) {
-          const error = fromFastify(thrown, request)
-          const bodyUnread = error instanceof HttpError && unreadBodyCodes.includes(error.code)
+          const error =
+            thrown?.code === 'FST_ERR_CTP_INVALID_MEDIA_TYPE' ? unsupportedType(accepts) : fromFastify(thrown, request)
           // A client that the guards refuse learns nothing about its body.
-          if (bodyUnread && route.guards.length > 0 && route.method !== 'GET') serve(request, reply, error)
-          else sendProblem(error, reply, report)
+          if (guarded && error instanceof HttpError && unreadBodyCodes.includes(error.code))
+            serve(request, reply, error)
+          else serving.errors.send(error, reply, route.errorHandling)
         },
       })
     }

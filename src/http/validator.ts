@@ -8,8 +8,17 @@ const parseOptions: z.core.ParseContext<z.core.$ZodIssue> = {
   error: (issue) => (issue.code === 'invalid_type' && issue.input === undefined ? 'Required' : undefined),
 }
 
-/** Compiles a schema. The validator gives a promise only if the schema has asynchronous checks. */
+/** The validator gives a promise only if the schema has asynchronous checks. */
 export function validatorFor(schema: z.ZodType): Validator {
+  // Compiling is slow, and finds no mistakes: a schema that it refuses is run as it is. So it waits for the first use.
+  let validate: Validator | undefined
+  return (input) => {
+    validate ??= compile(schema)
+    return validate(input)
+  }
+}
+
+function compile(schema: z.ZodType): Validator {
   let compiled = schema
   let isAsync = false
   try {

@@ -20,7 +20,20 @@ interface Visit {
 /** For each provider being replaced, the position of the replacement: those before it are still in force. */
 type Replaced = ReadonlyMap<Provider, number>
 
-const builtInNames = ['db', 'jobs', 'request', 'reply', 'params', 'query', 'headers', 'body', 'onClose', '__proto__']
+const builtInNames = [
+  'db',
+  'jobs',
+  'request',
+  'reply',
+  'params',
+  'query',
+  'headers',
+  'cookies',
+  'signal',
+  'body',
+  'onClose',
+  '__proto__',
+]
 
 /** Works out, at start-up, which providers one route needs and in what order. */
 export class ProviderPlan {

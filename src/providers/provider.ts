@@ -4,7 +4,7 @@ import { ConfigError } from '../errors/index.js'
 import type { Database } from '../repository/database.js'
 import { checkOptionNames } from './check-option-names.js'
 
-/** The schema of a request's path parameters, query or headers: a Zod object, which may be refined or transformed. */
+/** The schema of a request's path parameters, query, headers or cookies: a Zod object, which may be refined or transformed. */
 export type ParameterSchema = z.ZodType<unknown, Record<string, unknown>>
 
 /** What a provider's factory can ask of its own request. */
@@ -12,6 +12,7 @@ export interface ProviderInputs {
   readonly params?: ParameterSchema | undefined
   readonly query?: ParameterSchema | undefined
   readonly headers?: ParameterSchema | undefined
+  readonly cookies?: ParameterSchema | undefined
 }
 
 export interface ProviderDefinition extends ProviderInputs {
@@ -72,6 +73,8 @@ export interface AppProviderContext {
 /** What the factory of a per-request provider is given. */
 export interface ProviderContext extends AppProviderContext {
   readonly request: FastifyRequest
+  /** The same signal that the handler gets. */
+  readonly signal: AbortSignal
 }
 
 /** Declares a value that is made at most once for each request, and only for routes that use it. */
@@ -88,6 +91,7 @@ export function provide<
   Params extends ParameterSchema | undefined = undefined,
   Query extends ParameterSchema | undefined = undefined,
   Headers extends ParameterSchema | undefined = undefined,
+  Cookies extends ParameterSchema | undefined = undefined,
 >(
   options: {
     readonly scope?: 'request'
@@ -97,13 +101,15 @@ export function provide<
     readonly params?: Params
     readonly query?: Query
     readonly headers?: Headers
+    readonly cookies?: Cookies
   },
   factory: (
     context: ProviderContext &
       Values<Use> &
       Parsed<'params', Params> &
       Parsed<'query', Query> &
-      Parsed<'headers', Headers>,
+      Parsed<'headers', Headers> &
+      Parsed<'cookies', Cookies>,
   ) => Value,
 ): Provider<Awaited<Value>>
 export function provide(
@@ -114,15 +120,15 @@ export function provide(
   if (typeof factory !== 'function') {
     throw new ConfigError('invalid_provider', 'provide takes a function that makes the value: provide(() => value).')
   }
-  checkOptionNames('A provider', definition, ['name', 'scope', 'use', 'params', 'query', 'headers'])
-  const { scope = 'request', params, query, headers } = definition
+  checkOptionNames('A provider', definition, ['name', 'scope', 'use', 'params', 'query', 'headers', 'cookies'])
+  const { scope = 'request', params, query, headers, cookies } = definition
   if (scope !== 'request' && scope !== 'app') {
     throw new ConfigError('invalid_provider', `A provider has the scope "${scope}". Give "request" or "app".`)
   }
-  if (scope === 'app' && (params || query || headers)) {
+  if (scope === 'app' && (params || query || headers || cookies)) {
     throw new ConfigError(
       'provider_scope',
-      "An app-wide provider cannot read params, query or headers, since it has no request. Remove scope: 'app'.",
+      "An app-wide provider cannot read params, query, headers or cookies, since it has no request. Remove scope: 'app'.",
     )
   }
   return new Provider(definition, factory)
