@@ -69,9 +69,13 @@ export class JobSystem {
     this.#upkeep = ticks.map((tick) => new Loop(tick, report))
   }
 
-  /** Makes the tables, so that jobs can be enqueued. */
+  /** Makes the tables, so that jobs can be enqueued and listed. */
+  prepare(): Promise<void> {
+    return this.#tables.prepare()
+  }
+
   async start(): Promise<void> {
-    await this.#tables.prepare()
+    await this.prepare()
     await this.engine.start()
   }
 

@@ -1,0 +1,21 @@
+import type { JobSystem } from '../jobs/job-system.js'
+import type { ConnectOptions } from '../repository/database.js'
+import type { AppOptions } from './app-options.js'
+import type { AppParts } from './app-parts.js'
+
+/** What the command and the test kit need of an app, and users do not. */
+export interface AppInside {
+  /** What it was made from. */
+  readonly options: AppOptions
+  readonly parts: AppParts
+  readonly connection: ConnectOptions
+  readonly jobs: JobSystem | undefined
+}
+
+/** The property in which an app keeps its inside. */
+export const insideKey: unique symbol = Symbol('athanor.app')
+
+/** The inside of an app. */
+export function insideOf(app: { readonly [insideKey]: AppInside }): AppInside {
+  return app[insideKey]
+}

@@ -1,0 +1,1 @@
+export const projectFiles: Readonly<Record<string, string>> = {}
