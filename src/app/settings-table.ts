@@ -38,6 +38,15 @@ const databaseUrl = z
       'with any / ? # or % in the password percent-encoded',
   })
 
+const secrets = z
+  .union([z.string().transform((text) => text.split(',').map((each) => each.trim())), z.array(z.string()).readonly()])
+  .refine((list) => list.every((each) => each.length >= 32))
+  .default([])
+  .meta({
+    takes:
+      'secrets of 32 characters or more, newest first, with commas between. Make one with: openssl rand -base64 32',
+  })
+
 const logLevel = z
   .string()
   .transform(parseLogLevel)
@@ -82,6 +91,9 @@ export const settingsTable = {
     .meta({ takes: 'a URL such as redis://host:6379 or postgres://user:password@host/name' })
     .optional(),
   QUEUE_PREFIX: queueNames.meta({ takes: 'up to 60 letters, digits, "_" and "-"' }).default('athanor'),
+
+  SESSION_SECRET: secrets,
+  JWT_SECRET: secrets,
 
   LOG_LEVEL: logLevel.default(logDefaults.level),
   LOG_FORMAT: z.enum(logFormats).optional(),

@@ -3,8 +3,15 @@ import type { FieldValues } from '../model/field-values.js'
 import type { ModelInfo } from '../model/model-info.js'
 import { isPlainObject } from '../model/values/json.js'
 
-/** For each model that has any, its rules. Each gives the filter that the rows of one request must match. */
-export type ScopeRules<Subject> = ReadonlyMap<ModelInfo, readonly ((subject: Subject) => unknown)[]>
+/** One rule of one model. Both methods refuse a subject by throwing. */
+export interface ScopeRule<Subject> {
+  /** The filter that the subject's rows must match. */
+  filter(subject: Subject): unknown
+  requireWriter(subject: Subject): void
+}
+
+/** For each model that has any, its rules. */
+export type ScopeRules<Subject> = ReadonlyMap<ModelInfo, readonly ScopeRule<Subject>[]>
 
 /** The rows that one request may reach. A rule is first asked for its filter when the request reaches its model. */
 export class RowScopes<Subject = unknown> {
@@ -17,9 +24,18 @@ export class RowScopes<Subject = unknown> {
     this.#subject = subject
   }
 
+  isFor(subject: Subject): boolean {
+    return this.#subject === subject
+  }
+
   /** Whether a rule was declared for this very model. */
   has(model: ModelInfo): boolean {
     return this.#rules.has(model)
+  }
+
+  /** Throws if the rules of this very model let the subject only read. */
+  requireWriter(model: ModelInfo): void {
+    for (const rule of this.#rules.get(model) ?? []) rule.requireWriter(this.#subject)
   }
 
   /** The filters of the rules that were declared for this very model. */
@@ -27,7 +43,7 @@ export class RowScopes<Subject = unknown> {
     const filters =
       this.#filters.get(model) ??
       (this.#rules.get(model) ?? []).map((rule) => {
-        const filter = rule(this.#subject)
+        const filter = rule.filter(this.#subject)
         if (isPlainObject(filter)) return filter
         throw new QueryError(
           'bad_scope',

@@ -4,8 +4,10 @@ import type { FastifyRequest } from 'fastify'
 export interface Caller {
   /** For each authentication that has run, its user, or undefined where it found none. */
   readonly users: Map<object, unknown>
-  /** The same for every request of one user, and for no other user's. */
-  id: string | undefined
+  /** Gives what is the same for every request of one user, and for no other user's. */
+  identify: (() => string | undefined) | undefined
+  /** Whom the request's session or token names. */
+  subject: string | undefined
   /** Why the credentials that came were refused. */
   refusal: string | undefined
   /** The user that every authentication gives, in place of looking for one. */
@@ -17,7 +19,13 @@ const callerKey = Symbol('athanor.caller')
 type WithCaller = FastifyRequest & { [callerKey]?: Caller }
 
 export function callerOf(request: WithCaller): Caller {
-  request[callerKey] ??= { users: new Map(), id: undefined, refusal: undefined, actingAs: undefined }
+  request[callerKey] ??= {
+    users: new Map(),
+    identify: undefined,
+    subject: undefined,
+    refusal: undefined,
+    actingAs: undefined,
+  }
   return request[callerKey]
 }
 
@@ -26,7 +34,7 @@ export function callerOf(request: WithCaller): Caller {
  * feature's `beforeGuards`, on every route that uses an authentication or a session, or is under row scopes.
  */
 export function callerId(request: WithCaller): string | undefined {
-  return request[callerKey]?.id
+  return request[callerKey]?.identify?.() ?? request[callerKey]?.subject
 }
 
 /** For tests: from an `onRequest` hook, makes a request that of `user`, or with undefined that of nobody. */

@@ -2,6 +2,7 @@ import { sql } from 'kysely'
 import type { Sql } from '../../database/dialects/dialect.js'
 import type { FieldInfo } from '../../model/field-info.js'
 import type { ModelInfo } from '../../model/model-info.js'
+import { checkQueryModel } from '../query-guard.js'
 import type { View } from '../view.js'
 import { allOf, type Condition } from './condition.js'
 import type { Draft, Lazy } from './draft.js'
@@ -26,7 +27,11 @@ export class Scope {
     this.source = draft.bind.source(view.model)
     this.alias = alias
     this.#view = view
-    this.#select = select && draft.embed(select(draft.bind.builder))
+    const statement = select?.(draft.bind.builder)
+    if (statement && draft.scopes && view.model.readOnly) {
+      checkQueryModel(statement.toOperationNode(), draft.store, draft.scopes, view.model)
+    }
+    this.#select = statement && draft.embed(statement)
   }
 
   /** The scope of another model in a subquery. */
@@ -54,6 +59,11 @@ export class Scope {
   /** A column in the form that compares and sorts rightly. */
   comparable(field: FieldInfo): Sql {
     return this.draft.dialect.comparable(this.column(field), field.type.storage)
+  }
+
+  /** What an order by a field goes by: for its column, or for a `comparable` value of it. A key is never too long to sort. */
+  sortKey(field: FieldInfo, value: Sql = this.comparable(field)): Sql {
+    return field.primaryKey ? value : (this.draft.dialect.sortKey?.(value, field.type.storage) ?? value)
   }
 
   /** The columns that `source.decode` reads. */

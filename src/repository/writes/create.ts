@@ -7,6 +7,7 @@ import { BaseRow } from '../../model/row.js'
 import { isPlainObject } from '../../model/values/json.js'
 import { classOf } from '../keys.js'
 import type { View } from '../view.js'
+import { checkClassReferences, needsClassChecks } from './class-references.js'
 import { insertRows, isOneInsert } from './insert.js'
 import { createParents, hasNestedWrites, writeChildren } from './nested.js'
 import { checkWritable, prepareValues } from './prepare.js'
@@ -107,6 +108,7 @@ function* createWhole(view: View, given: readonly Entry[], skipping: boolean): O
   }
   yield* checkReferences(store, view.model, entries)
   const rows = yield* createPlain(view, entries, skipping, true)
+  yield* checkClassReferences(store, rows)
   yield* writeChildren(
     store,
     entries.map((entry, at) => ({ ...entry, row: rows[at] ?? {} })),
@@ -120,10 +122,11 @@ function* createWhole(view: View, given: readonly Entry[], skipping: boolean): O
 
 /** Adds rows, with what is nested in them, whole or not at all. For `skipping`, see `insertRows`. */
 export function createRows(view: View, entries: readonly Entry[], skipping = false): Operation<FieldValues[]> {
-  checkWritable(view.model)
+  checkWritable(view)
   const isPlain =
     !view.hooks?.create &&
     !skipping &&
+    !needsClassChecks(view.store, view.model) &&
     !needsScopeChecks(view.store, view.model) &&
     !entries.some((entry) => hasNestedWrites(classFor(view, entry), entry.input))
   return isPlain

@@ -29,7 +29,7 @@ export function uniqueSets({ store, model }: View): (readonly FieldInfo[])[] {
 /** Checks the option `on`. Only a constraint can keep two callers from both inserting, so it must name one. */
 export function readMatchFields(view: View, on: unknown): readonly FieldInfo[] {
   const { model } = view
-  checkWritable(model)
+  checkWritable(view)
   if (on === undefined) return model.key
   const fields = readList(on, '"on"').map((name) => readField(model, name))
   const sets = uniqueSets(view)
@@ -92,7 +92,7 @@ export function getOrCreateRow(
     const names = on.map(({ name }) => name).join(', ')
     throw new QueryError(
       'undefined_value',
-      `getOrCreate finds a ${view.model.name} by ${names}, and was given no value for it. Give one, or set "on".`,
+      `getOrCreate finds the ${view.model.name} by ${names}, and was given no value for it. Give one, or set "on".`,
     )
   }
   return findOrAdd(view, entry, function* (again) {

@@ -2,11 +2,14 @@ import { type Operation, task } from '../../database/operation.js'
 import { QueryError } from '../../errors/usage-errors.js'
 import type { FieldValues } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
+import type { View } from '../view.js'
 
-/** Refuses a write to an `SQLQuery`. */
-export function checkWritable(model: ModelInfo): void {
+/** Refuses a write to an `SQLQuery`, and one by a caller whose row scopes let it only read. */
+export function checkWritable({ store, model }: View): void {
   if (model.readOnly)
     throw new QueryError('read_only_model', `${model.name} is an SQLQuery, so it cannot be written to.`)
+  const scopes = store.scopes.get()
+  if (scopes) for (const member of [...model.lineage, ...store.catalog.family(model)]) scopes.requireWriter(member)
 }
 
 /** Does the slow work that some fields need before they are stored, such as hashing, in place. */

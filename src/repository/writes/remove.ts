@@ -11,7 +11,7 @@ import { changeAll, changeOne, lockTarget, narrowedTo, type Target, updateRow, w
 /** A delete for good also reaches the rows that are already soft-deleted. */
 function removal(view: View, permanently: boolean): { view: View; change: Change } {
   const { model } = view
-  checkWritable(model)
+  checkWritable(view)
   if (permanently || !model.roles.deletedAt) return { view: { ...view, withDeleted: true }, change: 'delete' }
   return { view, change: stamped(model, { [model.roles.deletedAt.name]: new Date() }) }
 }
@@ -44,7 +44,7 @@ export function removeMatching(given: View, where: unknown, permanently: boolean
 
 /** Deletes the rows with any of some keys, and gives their number. */
 export function* removeKeys(view: View, keys: readonly FieldValues[], permanently: boolean): Operation<number> {
-  checkWritable(view.model)
+  checkWritable(view)
   const filters = matchingKeys(view.model, keys)
   function* removeEach(): Operation<number> {
     let count = 0

@@ -52,9 +52,10 @@ export function needsScopeChecks(store: Store, model: ModelInfo, changes?: unkno
   const references = scopedReferences(store, model)
   if (changes === undefined) return ruled.length > 0 || references.length > 0
   const names = Object.keys(changes ?? {})
+  const moved = [...names, ...[model.roles.updatedAt, model.roles.version].flatMap((field) => field?.name ?? [])]
   return (
     references.some(({ field }) => names.includes(field.name)) ||
-    ruled.some((each) => filtersOn(store, [each]).some((filter) => mentions(each, filter, [...names, 'updatedAt'])))
+    ruled.some((each) => filtersOn(store, [each]).some((filter) => mentions(each, filter, moved)))
   )
 }
 
@@ -135,6 +136,6 @@ export function* checkInScope(store: Store, rows: readonly FieldValues[]): Opera
       for (const row of found) outside.delete(fingerprint(fields, row))
     }
     if (outside.size > 0)
-      throw new OutOfScopeError(`This would put a ${model.name} outside the rows that you may reach.`)
+      throw new OutOfScopeError(`This would put the ${model.name} outside the rows that you may reach.`)
   }
 }

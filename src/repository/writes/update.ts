@@ -11,6 +11,7 @@ import { readOrder } from '../sql/order.js'
 import type { View } from '../view.js'
 import { type Change, changeLocked, changeStatement } from './change-statement.js'
 import { readChanges, stamped, unchangeable } from './changes.js'
+import { checkClassReferences, needsClassChecks } from './class-references.js'
 import type { Entry } from './create.js'
 import { copyInput, createParents, hasNestedWrites, writeChildren } from './nested.js'
 import { checkWritable, prepareValues } from './prepare.js'
@@ -113,6 +114,7 @@ function* updateWhole(
   const input = yield* createParents(store, model, { input: changes, path }, false)
   yield* checkReferences(store, model, [{ input, path }], previous ?? {})
   const row = yield* updatePlain(own, key, { input, path }, demanded)
+  yield* checkClassReferences(store, [row], input)
   yield* writeChildren(store, [{ model, input, path, row }], false)
   yield* checkInScope(store, [row])
   if (hooks && previous) yield* hooks.after(row, previous)
@@ -127,11 +129,12 @@ export function updateRow(
   demanded: FieldValues = {},
 ): Operation<FieldValues> {
   const { model, hooks } = view
-  checkWritable(model)
+  checkWritable(view)
   const isPlain =
     !hooks?.update &&
     !hasNestedWrites(model, entry.input) &&
     !isForChild(view, entry.input) &&
+    !needsClassChecks(view.store, model, entry.input) &&
     !needsScopeChecks(view.store, model, entry.input)
   return isPlain
     ? updatePlain(view, key, entry, demanded)
@@ -141,7 +144,7 @@ export function updateRow(
 /** Updates the row whose key each entry holds, whole or not at all. Gives them in the order of the entries. */
 export function updateRows(view: View, entries: readonly Entry[]): Operation<FieldValues[]> {
   const { model } = view
-  checkWritable(model)
+  checkWritable(view)
   const issues: ValidationIssue[] = []
   const keyed = entries.map((entry, at) => {
     const key: FieldValues = {}
@@ -202,11 +205,11 @@ export function changeAll(view: View, where: unknown, change: Change): Operation
 /** Updates the rows that match, and gives their number. */
 export function* updateMatching(view: View, where: unknown, input: unknown): Operation<number> {
   const { model } = view
-  checkWritable(model)
+  checkWritable(view)
   const { values, expected } = readChanges(model, { input, path: '' })
   const [fixed] = Object.keys(expected)
   if (fixed) throw unchangeable('', fixed)
-  if (view.hooks?.update) {
+  if (view.hooks?.update || needsClassChecks(view.store, model, values)) {
     return yield* withLocked(view, where, function* (rows) {
       for (const row of rows) yield* updateRow(narrowedTo(view, row), row, { input, path: '' })
     })

@@ -1,0 +1,63 @@
+import { authFeature } from '../http/auth/auth-feature.js'
+import { jwtSecretKeys } from '../http/auth/jwt-auth.js'
+import type { RowScope } from '../http/auth/row-scope.js'
+import type { RouteFeature } from '../http/route-feature.js'
+import type { SessionProvider } from '../http/sessions/define-session.js'
+import { provide, type Replacement } from '../providers/provider.js'
+import type { Database } from '../repository/database.js'
+import type { Sources } from '../settings/read-settings.js'
+import type { AppParts } from './app-parts.js'
+import type { AppRedis } from './app-redis.js'
+import { AppScopes } from './app-scopes.js'
+import { AppSessions } from './app-sessions.js'
+import type { AppSettings } from './settings-table.js'
+
+/** The options of an app that say who may do what. */
+export interface AccessOptions {
+  /** The app's sessions, from `defineSession`. */
+  readonly session?: SessionProvider | undefined
+  /** Which rows each user reaches. Each rule is made by an authentication's `scope`. */
+  readonly scopes?: readonly RowScope[] | undefined
+}
+
+/** An app's sessions, authentications and row scopes. */
+export class AppAuth {
+  readonly features: RouteFeature[] = []
+  /** For the app's own layer. */
+  readonly provided: Replacement[]
+  readonly #sessions: AppSessions | undefined
+  readonly #scopes: AppScopes | undefined
+
+  constructor(options: AccessOptions & Sources<object>, db: Database, settings: AppSettings, redis: AppRedis) {
+    const { JWT_SECRET: secrets } = settings
+    this.provided = [jwtSecretKeys.replacedBy(provide({ scope: 'app' }, () => ({ verify: secrets, sign: secrets[0] })))]
+    const scopes = new AppScopes(options.scopes ?? [], db)
+    const { authentications } = scopes
+    if (authentications.length > 0) {
+      this.#scopes = scopes
+      this.features.push(scopes.feature)
+    }
+    if (options.session !== undefined) {
+      this.#sessions = new AppSessions(options.session, db, settings, redis)
+      this.provided.push(this.#sessions.provided)
+      this.features.push(
+        this.#sessions.feature(
+          authentications.map(({ optionalUser }) => optionalUser),
+          options,
+        ),
+      )
+    }
+    this.features.push(authFeature(authentications))
+  }
+
+  /** The cookies that the log must mask, given those that it was told to. */
+  maskedCookies(given: readonly string[]): readonly string[] {
+    return this.#sessions ? [...given, this.#sessions.maskedName] : given
+  }
+
+  /** Call it after the database and Redis have been added, and before any route is. */
+  manage(parts: AppParts): void {
+    this.#scopes?.attach(parts.fastify)
+    this.#sessions?.manage(parts)
+  }
+}

@@ -1,0 +1,119 @@
+import { z } from 'zod'
+import { ConfigError } from '../../errors/index.js'
+import { checkOptionNames } from '../../providers/check-option-names.js'
+import { type Provider, type ProviderContext, provide } from '../../providers/provider.js'
+import { Authentication, type UserIn } from './authentication.js'
+import { callerOf } from './caller.js'
+import {
+  createJwtCodec,
+  type JwtCodec,
+  type JwtKeys,
+  type JwtRules,
+  type JwtSigner,
+  jwtAlgorithms,
+  type StandardClaims,
+} from './jwt-codec.js'
+import { checkedSeconds, httpToken, optionCheck } from './option-checks.js'
+
+/** How tokens are sent, checked and signed. */
+export interface JwtOptions<Schema = z.ZodType<object>> {
+  /** The name of its security scheme in the OpenAPI document. By default `jwt`. */
+  readonly name?: string | undefined
+  /** The word before the token in the `Authorization` header. By default `Bearer`. */
+  readonly scheme?: string | undefined
+  /** The only algorithm that is accepted, whatever a token says. By default `HS256`. */
+  readonly algorithm?: JwtRules['algorithm'] | undefined
+  /** An app-wide provider of the keys. By default they are the secrets in `JWT_SECRET`, of which the first signs. */
+  readonly keys?: Provider<JwtKeys> | undefined
+  /** How many seconds a new token lasts. By default an hour. */
+  readonly expiresIn?: number | undefined
+  /** The `iss` that tokens are given, and must have. */
+  readonly issuer?: string | undefined
+  /** The `aud` that tokens are given, and must have. */
+  readonly audience?: string | undefined
+  /** By how many seconds the signer's clock may differ. By default none. */
+  readonly clockTolerance?: number | undefined
+  /** A Zod object for claims of your own. A token that fails it is not valid. */
+  readonly claims?: Schema | undefined
+}
+
+/** An authentication by JSON Web Token. Make one with `jwtAuth`. */
+export interface JwtAuthentication<User = unknown, Claims = Record<string, unknown>> extends Authentication<User> {
+  /** Gives the signer of tokens, for a route that signs users in. */
+  readonly tokens: Provider<JwtSigner<Claims>>
+}
+
+/** The keys in the setting `JWT_SECRET`. An app replaces it. */
+export const jwtSecretKeys: Provider<JwtKeys> = provide({ scope: 'app', name: 'JWT_SECRET' }, () => ({ verify: [] }))
+
+const optionNames = [
+  'name',
+  'scheme',
+  'algorithm',
+  'keys',
+  'expiresIn',
+  'issuer',
+  'audience',
+  'clockTolerance',
+  'claims',
+]
+
+function rulesFrom(options: JwtOptions): JwtRules {
+  const { algorithm = 'HS256', expiresIn = 3600, issuer, audience, clockTolerance = 0, claims } = options
+  const check = optionCheck('jwtAuth')
+  check(jwtAlgorithms.includes(algorithm), 'algorithm', `one of ${jwtAlgorithms.join(', ')}`)
+  check(Number.isInteger(clockTolerance) && clockTolerance >= 0, 'clockTolerance', 'a whole number of seconds')
+  check(claims === undefined || claims instanceof z.ZodType, 'claims', 'a Zod object')
+  for (const [name, value] of Object.entries({ issuer, audience })) {
+    check(value === undefined || (typeof value === 'string' && value !== ''), name, 'text that is not empty')
+  }
+  return {
+    algorithm,
+    expiresIn: checkedSeconds('jwtAuth', 'expiresIn', expiresIn),
+    issuer,
+    audience,
+    clockTolerance,
+    claims,
+  }
+}
+
+/**
+ * Finds the user that a JSON Web Token in the `Authorization` header names. The hook is called only for a valid token,
+ * and runs with row scopes lifted.
+ */
+export function jwtAuth<
+  Found,
+  Schema extends z.ZodType<object> = z.ZodType<Record<string, unknown>, Record<string, unknown>>,
+>(
+  options: JwtOptions<Schema>,
+  hook: (
+    context: ProviderContext & { readonly userId: string; readonly claims: z.output<Schema> & StandardClaims },
+  ) => Found,
+): JwtAuthentication<UserIn<Found>, z.input<Schema>> {
+  if (typeof hook !== 'function') {
+    throw new ConfigError('invalid_option', 'jwtAuth takes options and a function: jwtAuth({}, ({ userId }) => user).')
+  }
+  checkOptionNames('jwtAuth', options, optionNames)
+  const { name = 'jwt', scheme = 'Bearer', keys = jwtSecretKeys } = options
+  optionCheck('jwtAuth')(httpToken.test(scheme), 'scheme', 'one word, such as Bearer or Token')
+  const rules = rulesFrom(options)
+  const codec = provide({ scope: 'app', name: 'tokens', use: { keys } }, (used) => createJwtCodec(used.keys, rules))
+  const prefix = `${scheme.toLowerCase()} `
+
+  const described =
+    prefix === 'bearer '
+      ? { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' }
+      : // Tools send no other HTTP scheme than Basic and Bearer, but they can send a whole header.
+        { type: 'apiKey', in: 'header', name: 'Authorization', description: `"${scheme}", a space, and a JWT.` }
+  const authentication = new Authentication<UserIn<Found>>(
+    { name, use: { codec }, scheme: described, challenge: scheme },
+    ({ codec: tokens, ...context }: ProviderContext & { codec: JwtCodec }) => {
+      const header = context.request.headers.authorization
+      if (header?.slice(0, prefix.length).toLowerCase() !== prefix) return undefined
+      const claims = tokens.verify(header.slice(prefix.length).trim()) as z.output<Schema> & StandardClaims
+      callerOf(context.request).subject = claims.sub
+      return hook({ ...context, userId: claims.sub, claims })
+    },
+  )
+  return Object.assign(authentication, { tokens: codec as Provider<unknown> as Provider<JwtSigner<z.input<Schema>>> })
+}

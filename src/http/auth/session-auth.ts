@@ -1,0 +1,41 @@
+import { ConfigError } from '../../errors/index.js'
+import { checkOptionNames } from '../../providers/check-option-names.js'
+import type { ProviderContext } from '../../providers/provider.js'
+import { SessionProvider } from '../sessions/define-session.js'
+import type { Session } from '../sessions/session.js'
+import { Authentication, type UserIn } from './authentication.js'
+
+/**
+ * Finds the user that `session.signIn` named. The hook is called only for a session that is signed in, and runs with
+ * row scopes lifted.
+ */
+export function sessionAuth<Data, Found>(
+  options: {
+    readonly session: SessionProvider<Data>
+    /** The name of its security scheme in the OpenAPI document. By default `session`. */
+    readonly name?: string | undefined
+  },
+  hook: (context: ProviderContext & { readonly userId: string; readonly session: Session<Data> }) => Found,
+): Authentication<UserIn<Found>> {
+  const { session, name = 'session' } = options
+  if (!(session instanceof SessionProvider) || typeof hook !== 'function') {
+    throw new ConfigError(
+      'invalid_option',
+      'sessionAuth takes the result of defineSession, and a function: sessionAuth({ session }, ({ userId }) => user).',
+    )
+  }
+  checkOptionNames('sessionAuth', options, ['session', 'name'])
+  const cookie = session['~session'].options.cookie.name
+  return new Authentication(
+    {
+      name,
+      use: { session },
+      scheme: { type: 'apiKey', in: 'cookie', name: cookie },
+      challenge: `Cookie cookie-name="${cookie}"`,
+    },
+    (context: ProviderContext & { session: Session<Data> }) => {
+      const { userId } = context.session
+      return userId !== undefined && hook({ ...context, userId })
+    },
+  )
+}
