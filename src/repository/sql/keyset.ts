@@ -47,7 +47,7 @@ function compileTerm(scope: Scope, { field, direction, nulls }: Term, last: Fiel
   }
   const bound = compileBound(scope, field, last)
   const beyond = (operator: string): Condition => {
-    const test: Lazy = () => sql`${scope.comparable(field)} ${sql.raw(operator)} ${bound()}`
+    const test: Lazy = () => sql`${scope.sortKey(field)} ${sql.raw(operator)} ${scope.sortKey(field, bound())}`
     return field.nullable && nulls === 'last' ? anyOf([test, isNull]) : test
   }
   return direction === 'asc' ? [beyond('>'), beyond('>=')] : [beyond('<'), beyond('<=')]

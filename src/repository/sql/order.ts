@@ -78,7 +78,7 @@ export function readOrder(model: ModelInfo, orderBy: unknown): Term[] {
 
 /** The value to sort by. A subquery reaches a related row, where a join could repeat rows and could not be locked. */
 function compileSorted(scope: Scope, [relation, ...rest]: Term['path'], field: FieldInfo): Lazy {
-  if (!relation) return () => scope.comparable(field)
+  if (!relation) return () => scope.sortKey(field)
   scope.draft.note(`^[${relation.name}`)
   const inner = scope.related(relation.target)
   const condition = allOf([correlate(scope, relation, inner), inner.visible()])
