@@ -2,58 +2,89 @@ import { kebabCase } from 'change-case'
 import pluralize from 'pluralize'
 import { ConfigError } from '../errors/index.js'
 import { Controller } from '../http/controller.js'
-import { type LayerOptions, layerOptionNames } from '../http/layer.js'
+import { layerOptionNames } from '../http/layer.js'
+import type { Route } from '../http/route.js'
 import { modelInfo } from '../model/model-info.js'
-import type { AnyModel, FieldsWith, RelationName, ShapeOf } from '../model/shape.js'
+import type { AnyModel } from '../model/shape.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
-import { Provider, provide } from '../providers/provider.js'
-import type { RepositoryClass } from '../repository/repository-class.js'
-import { readRoutes } from './read-routes.js'
-import { writeRoutes } from './write-routes.js'
+import { deleteRoute, replaceRoute, updateRoute } from './change-routes.js'
+import { bulkRoute, createRoute } from './create-routes.js'
+import { limitsOf, usualLimits } from './crud-limits.js'
+import type { CrudOptions } from './crud-options.js'
+import { includeTree } from './includes.js'
+import { namesIn } from './listed-names.js'
+import { Nesting } from './nesting.js'
+import { type Operation, type OperationName, operationsOf } from './operations.js'
+import { getRoute, listRoute } from './read-routes.js'
+import type { Resource } from './resource.js'
+import { isAddressable, RowKey } from './row-key.js'
+import { writtenRelations } from './write-schemas.js'
 
-type SearchField<M extends AnyModel> = Exclude<FieldsWith<ShapeOf<M>, 'text'>, FieldsWith<ShapeOf<M>, 'hidden'>>
-
-/** A repository or service of the model, whatever it loads. */
-type ForModel<M extends AnyModel> = { readonly model: M; delete(key: never): Promise<unknown> }
-
-/** How a model is served. Fields and relations go by their names in the model. */
-export interface CrudOptions<M extends AnyModel = AnyModel> extends LayerOptions {
-  /** By default the model's name in the plural and in kebab-case: `/invoice-lines`. */
-  readonly path?: string
-  /** The relations that clients may ask for with `include`. A dotted path, such as `albums.tracks`, goes deeper. */
-  readonly include?: readonly (RelationName<M> | `${RelationName<M>}.${string}`)[]
-  /** The fields that `searchString` looks in: by default, every text field that clients may read. */
-  readonly search?: readonly SearchField<M>[]
-  /** What the routes call in place of the model's plain repository: a service class, or a provider of a service or repository. */
-  readonly service?: RepositoryClass<ForModel<M>> | Provider<ForModel<M>>
+const builders: Readonly<Record<OperationName, (resource: Resource, operation: Operation) => Route>> = {
+  list: listRoute,
+  get: getRoute,
+  create: createRoute,
+  replace: replaceRoute,
+  update: updateRoute,
+  delete: deleteRoute,
 }
 
-/** Generates a model's routes: list, create, get, put, patch and delete. A read-only model gets only list and get. */
-export function crud<M extends AnyModel>(model: M, options: NoInfer<CrudOptions<M>> = {}): Controller {
-  const info = modelInfo(model)
-  const owner = `crud(${info.name})`
-  checkOptionNames(owner, options, ['path', 'include', 'search', 'service', ...layerOptionNames])
-  const { path = `/${pluralize(kebabCase(info.name))}`, include, search, service, ...layer } = options
-  for (const [name, names] of Object.entries({ include, search })) {
-    if (names !== undefined && !(Array.isArray(names) && names.every((item) => typeof item === 'string'))) {
-      throw new ConfigError('invalid_crud', `${owner} needs its "${name}" to be a list of names.`)
-    }
-  }
+const listOptions = ['include', 'write', 'filter', 'sort', 'search'] as const
+const ownOptions = ['path', 'pathFields', 'operations', 'dto', 'bulk', 'service', ...listOptions]
 
-  if (service !== undefined && !(service instanceof Provider) && service['~of']?.model !== model) {
-    throw new ConfigError(
-      'invalid_crud',
-      `${owner} needs its "service" to be a class that extends Service.of(${info.name}), or a provider.`,
-    )
-  }
+function obstacleTo(name: OperationName, { model, key }: Resource): string | undefined {
+  if (model.readOnly && name !== 'list' && name !== 'get') return 'it is read-only'
+  if (name === 'list') return model.key.length > 0 && key.path === '' ? 'its path names one row' : undefined
+  return name === 'create' || isAddressable(model) ? undefined : 'it has no key that clients may read'
+}
 
-  const store =
-    service instanceof Provider
-      ? service
-      : provide({ scope: 'app' }, ({ db }) => (service ? db.service(service) : db.repository(model)))
-  // Only the app knows a model's children, so the routes wait for it.
-  return new Controller(path, { ...layer, tags: layer.tags ?? [info.name] }, (catalog) => {
-    const resource = { model: catalog.get(model), catalog, store, hasHooks: service !== undefined }
-    return [...readRoutes(resource, { include, search }), ...(info.readOnly ? [] : writeRoutes(resource))]
+function checkKeysAreDistinct({ owner, model, catalog }: Resource) {
+  if (model.inheritance !== 'concrete' || !model.key[0]?.generated || catalog.classes(model).length < 2) return
+  throw new ConfigError(
+    'invalid_crud',
+    `${owner} cannot name a row by its key, since each of its concrete classes numbers its own rows from 1. ` +
+      "Use UUID keys, serve each child by itself, or give operations: ['list', 'create'].",
+  )
+}
+
+function routesOf(resource: Resource, operations: ReadonlyMap<OperationName, Operation>): Route[] {
+  const { owner, options } = resource
+  const routes = [...operations].flatMap(([name, operation]) => {
+    const obstacle = obstacleTo(name, resource)
+    if (!obstacle && name !== 'list' && name !== 'create') checkKeysAreDistinct(resource)
+    if (!obstacle) return [builders[name](resource, operation)]
+    if (options.operations === undefined) return []
+    throw new ConfigError('invalid_crud', `${owner} cannot serve "${name}": ${obstacle}. Take it out of "operations".`)
+  })
+  if (!options.bulk) return routes
+  const create = operations.get('create')
+  if (create && !obstacleTo('create', resource)) return [...routes, bulkRoute(resource, create)]
+  throw new ConfigError('invalid_crud', `${owner} has "bulk", which needs the operation "create".`)
+}
+
+/** Generates a model's routes: list, get, create, replace, update and delete. A read-only model gets only the first two. */
+export function crud<M extends AnyModel>(model: M, options?: NoInfer<CrudOptions<M>>): Controller
+export function crud(given: AnyModel, unchecked: object = {}): Controller {
+  const options = unchecked as CrudOptions
+  const model = modelInfo(given)
+  const owner = `crud(${model.name})`
+  checkOptionNames(owner, options, [...ownOptions, ...Object.keys(usualLimits), ...layerOptionNames])
+  for (const name of listOptions) namesIn(owner, name, options[name] ?? [])
+  if (typeof (options.bulk ?? false) !== 'boolean') {
+    throw new ConfigError('invalid_crud', `${owner} needs its "bulk" to be true or false.`)
+  }
+  const limits = limitsOf(owner, options)
+  const operations = operationsOf(owner, model, options)
+  const { path = `/${pluralize(kebabCase(model.name))}`, tags = [model.name] } = options
+  const layer = Object.fromEntries(Object.entries(options).filter(([name]) => layerOptionNames.includes(name)))
+
+  // Only the app knows a model's children and the controllers around it, so the routes wait for it.
+  return new Controller(path, { ...layer, tags }, (catalog, wholePath) => {
+    catalog.get(given)
+    const nesting = new Nesting(owner, catalog, model, wholePath, options.pathFields)
+    const key = new RowKey(model, nesting)
+    const includes = includeTree(model, options.include ?? [], limits.maxIncludeDepth)
+    const written = writtenRelations(owner, model, options.write ?? [], nesting)
+    return routesOf({ owner, model, catalog, options, limits, nesting, key, includes, written }, operations)
   })
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { typeSchemaOf } from '../dto/field-schema.js'
+import { definitionOf, unwrapped } from '../dto/sent-form.js'
 import { commaSeparated } from '../http/request-input.js'
 import type { FieldInfo } from '../model/field-info.js'
 import { isSearchable } from '../repository/sql/operators.js'
@@ -26,8 +27,15 @@ export function listParameter(array: z.ZodArray): z.ZodType {
   return schema
 }
 
+/** A custom field may be sent as an object or an array, which no parameter can hold. */
+function fitsInText({ type: { wire } }: FieldInfo): boolean {
+  if (!('schema' in wire) || !wire.schema) return true
+  return !['object', 'array', 'record', 'tuple'].includes(definitionOf(unwrapped(wire.schema)).type)
+}
+
 function operatorsOf(field: FieldInfo): Record<string, z.ZodType> {
-  const { comparable, wire } = field.type
+  const { wire } = field.type
+  const comparable = field.type.comparable && fitsInText(field)
   const value = typeSchemaOf(field)
   const one = value.optional()
   const operators: Record<string, z.ZodType> = {}
@@ -49,9 +57,9 @@ function operatorsOf(field: FieldInfo): Record<string, z.ZodType> {
 }
 
 /** The filters on a field, by parameter: `dob` and `dob[gte]`, under its name on the wire. */
-export function fieldFilters(field: FieldInfo): [parameter: string, filter: FieldFilter][] {
+export function fieldFilters(field: FieldInfo, wireName: string): [parameter: string, filter: FieldFilter][] {
   return Object.entries(operatorsOf(field)).flatMap(([operator, schema]) => {
-    const parameters = [...(operator === 'eq' ? [field.wireName] : []), `${field.wireName}[${operator}]`]
+    const parameters = [...(operator === 'eq' ? [wireName] : []), `${wireName}[${operator}]`]
     return parameters.map((name): [string, FieldFilter] => [name, { schema, field: field.name, operator }])
   })
 }

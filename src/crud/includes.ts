@@ -3,28 +3,31 @@ import { ConfigError } from '../errors/index.js'
 import type { ModelInfo } from '../model/model-info.js'
 import type { RelationInfo } from '../model/relation-info.js'
 
-/** The relations that clients may ask for, each with those that may be asked for inside it. */
-export type IncludeTree = Map<RelationInfo, IncludeTree>
+/** Relations, each with those inside it, or `count` where only the number of its rows is sent. */
+export type IncludeTree = Map<RelationInfo, IncludeTree | 'count'>
 
 /** A repository's `load`. */
-export type Load = Record<string, true | { load: Load }>
+export type Load = Record<string, { load?: Load | undefined; limit?: number; count?: true }>
 
 /** Checks the dotted paths of the option `include`. */
-export function includeTree(model: ModelInfo, paths: readonly string[]): IncludeTree {
+export function includeTree(model: ModelInfo, paths: readonly string[], maxDepth: number): IncludeTree {
   const root: IncludeTree = new Map()
   for (const path of paths) {
+    const refuse = (fault: string) =>
+      new ConfigError('invalid_crud', `crud(${model.name}) includes "${path}", ${fault}`)
+    const names = path.split('.')
+    if (names.length > maxDepth) throw refuse(`which is over ${maxDepth} deep. Shorten it, or raise "maxIncludeDepth".`)
     let [tree, owner] = [root, model]
-    for (const name of path.split('.')) {
+    for (const name of names) {
       const relation = owner.relations.get(name)
       if (!relation?.readable) {
         const open = [...owner.relations.values()].filter(({ readable }) => readable).map(({ name }) => name)
-        throw new ConfigError(
-          'invalid_crud',
-          `crud(${model.name}) includes "${path}", but "${name}" is no relation of ${owner.name} that clients may read. ` +
+        throw refuse(
+          `but "${name}" is no relation of ${owner.name} that clients may read. ` +
             (open.length > 0 ? `Use one of: ${open.join(', ')}.` : 'It has none.'),
         )
       }
-      const inner = tree.get(relation) ?? new Map()
+      const inner = inside(tree.get(relation))
       tree.set(relation, inner)
       tree = inner
       owner = relation.target
@@ -33,8 +36,12 @@ export function includeTree(model: ModelInfo, paths: readonly string[]): Include
   return root
 }
 
+export function inside(branch: IncludeTree | 'count' | undefined): IncludeTree {
+  return branch instanceof Map ? branch : new Map()
+}
+
 function pathsOf(tree: IncludeTree): string[] {
-  return [...tree].flatMap(([{ name }, inner]) => [name, ...pathsOf(inner).map((path) => `${name}.${path}`)])
+  return [...tree].flatMap(([{ name }, inner]) => [name, ...pathsOf(inside(inner)).map((path) => `${name}.${path}`)])
 }
 
 /** The parameter `include`, where there is anything to include. */
@@ -48,13 +55,12 @@ export function includeParameter(tree: IncludeTree): Record<string, z.ZodType> {
   }
 }
 
-/** The keys follow the tree, not the request, so that the same relations always make the same statement. */
-export function loadFor(tree: IncludeTree, asked: readonly string[] | undefined, prefix = ''): Load | undefined {
-  if (!asked) return undefined
-  let load: Load | undefined
-  for (const [{ name }, inner] of tree) {
-    const nested = loadFor(inner, asked, `${prefix}${name}.`)
-    if (nested || asked.includes(prefix + name)) load = { ...load, [name]: nested ? { load: nested } : true }
+/** Its order follows the tree, not the request, so that the same relations always make the same statement. */
+export function askedOf(tree: IncludeTree, asked: readonly string[], prefix = ''): IncludeTree {
+  const chosen: IncludeTree = new Map()
+  for (const [relation, inner] of tree) {
+    const nested = askedOf(inside(inner), asked, `${prefix}${relation.name}.`)
+    if (nested.size > 0 || asked.includes(prefix + relation.name)) chosen.set(relation, nested)
   }
-  return load
+  return chosen
 }

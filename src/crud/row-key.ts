@@ -1,9 +1,8 @@
-import { isDeepStrictEqual } from 'node:util'
-import { z } from 'zod'
+import type { z } from 'zod'
 import { typeSchemaOf } from '../dto/field-schema.js'
-import { ValidationError } from '../errors/index.js'
 import type { FieldInfo } from '../model/field-info.js'
 import type { ModelInfo } from '../model/model-info.js'
+import { checkAgainstPath, type Nesting } from './nesting.js'
 
 export type Values = Record<string, unknown>
 
@@ -14,15 +13,16 @@ export function isAddressable({ key }: ModelInfo): boolean {
 
 /** How a path names one row of a model. */
 export class RowKey {
-  /** As in `/:playlistId/:trackId`. */
+  /** As in `/:playlistId/:trackId`, less the parts that a parent's path gives. */
   readonly path: string
-  readonly schema: z.ZodObject
+  readonly shape: Readonly<Record<string, z.ZodType>>
   readonly #parts: readonly { field: FieldInfo; parameter: string }[]
 
-  constructor({ key }: ModelInfo) {
-    this.#parts = key.map((field) => ({ field, parameter: field.wireName.replace(/\W/g, '_') }))
-    this.path = this.#parts.map(({ parameter }) => `/:${parameter}`).join('')
-    this.schema = z.object(Object.fromEntries(this.#parts.map((part) => [part.parameter, typeSchemaOf(part.field)])))
+  constructor({ key }: ModelInfo, { given }: Nesting) {
+    this.#parts = key.map((field) => ({ field, parameter: given.get(field) ?? field.wireName.replace(/\W/g, '_') }))
+    const own = this.#parts.filter(({ field }) => !given.has(field))
+    this.path = own.map(({ parameter }) => `/:${parameter}`).join('')
+    this.shape = Object.fromEntries(own.map(({ parameter, field }) => [parameter, typeSchemaOf(field)]))
   }
 
   /** The key as a repository takes it. */
@@ -36,9 +36,7 @@ export class RowKey {
   removeFrom(changes: Values, params: Values): void {
     for (const { field, parameter } of this.#parts) {
       if (changes[field.name] === undefined) continue
-      if (!isDeepStrictEqual(changes[field.name], params[parameter])) {
-        throw new ValidationError([{ in: 'body', path: field.wireName, message: 'Must equal the key in the path' }])
-      }
+      checkAgainstPath(field, changes[field.name], params[parameter], field.wireName)
       delete changes[field.name]
     }
   }

@@ -30,7 +30,8 @@ type Unmarked<S, P extends Purpose, K> = K extends keyof S
     ? never
     : K
   : never
-type OpenRelation<M extends AnyModel, P extends Purpose> = P extends 'patch'
+/** The relations that their marks let into a DTO. */
+export type OpenRelation<M extends AnyModel, P extends Purpose> = P extends 'patch'
   ? never
   : Unmarked<ShapeOf<M>, P, RelationName<M>>
 

@@ -8,7 +8,7 @@ export class Controller {
   constructor(
     readonly path: string,
     readonly options: LayerOptions,
-    readonly routes: Routes | ((catalog: Catalog) => Routes),
+    readonly routes: Routes | ((catalog: Catalog, wholePath: string) => Routes),
   ) {}
 }
 
