@@ -1,0 +1,4 @@
+import { createApp } from 'athanor'
+import { Payment, paymentRoutes } from './payments.js'
+
+await createApp({ models: [Payment], routes: paymentRoutes }).listen()
