@@ -214,7 +214,10 @@ export class Scope {
         }
         parent.#turn?.release()
         if (parent.#state === 'committed') this.#parent = parent.#joinable()
-        else this.end('rolled back')
+        else {
+          this.#endedError = parent.#endedError
+          this.end('rolled back')
+        }
       }
     } catch (error) {
       this.#turn?.release()
