@@ -7,6 +7,8 @@ export interface Statement {
   readonly access: Access
   /** False for SQL that runs once, such as DDL. Otherwise each connection prepares it, and keeps it for a while. */
   readonly reusable: boolean
+  /** True where running it twice is known to do no harm. Hand-written SQL is not, since even a select may have effects. */
+  readonly repeatable?: boolean
 }
 
 /**

@@ -58,7 +58,7 @@ function wasStale(connection: ServerConnection, started: number): boolean {
   return connection.lost && performance.now() - started < staleWithin
 }
 
-/** A driver for a database server. A read or BEGIN, which changes nothing, moves on from an idle connection that is dead. */
+/** A driver for a database server. A repeatable statement or a BEGIN moves on from an idle connection that is dead. */
 export class PooledDriver implements Driver {
   readonly server: ServerInfo
   readonly explain: Driver['explain']
@@ -93,7 +93,7 @@ export class PooledDriver implements Driver {
       if (connection.inTransaction) throw rawTransactionError()
       return outcome
     } catch (error) {
-      if (statement.access !== 'read' || acquired !== connection || !wasStale(connection, started)) throw error
+      if (!statement.repeatable || acquired !== connection || !wasStale(connection, started)) throw error
     } finally {
       this.#pool.release(connection)
     }

@@ -132,7 +132,11 @@ export class Draft {
             'In place of a long "or", use "in", whose list may be of any length.',
         )
       }
-      return { statement: { sql: compiled.sql, access, reusable: this.reusable }, slots, read }
+      return {
+        statement: { sql: compiled.sql, access, reusable: this.reusable, repeatable: access === 'read' },
+        slots,
+        read,
+      }
     })
   }
 
