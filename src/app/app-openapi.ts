@@ -1,6 +1,7 @@
+import type { FastifyRequest } from 'fastify'
 import { ConfigError } from '../errors/index.js'
 import { serveDocsPage } from '../http/edge/docs-page.js'
-import { type OpenApiOptions, openApiDocument } from '../http/openapi.js'
+import { checkDescribable, type OpenApiOptions, openApiDocument } from '../http/openapi.js'
 import { jsonType } from '../http/send-reply.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import { type AppParts, isTaken, requireFreePath } from './app-parts.js'
@@ -10,9 +11,21 @@ export function serveOpenApi(parts: AppParts, options: OpenApiOptions | false = 
   checkOptionNames('The option "openapi"', options, ['path', 'docs', 'title', 'version', 'description', 'servers'])
   const { path = '/openapi.json' } = options
   requireFreePath(parts, path, 'openapi')
-  const document = JSON.stringify(openApiDocument(parts.routes, options, parts.errorFormat))
-  parts.fastify.get(path, (_, reply) => void reply.type(jsonType).send(document))
+  checkDescribable(parts.routes)
+  // Made on first use: it would be a third of the start-up of an app with many models.
+  let document: string | undefined
+  parts.fastify.get(path, (request, reply) => {
+    document ??= JSON.stringify(openApiDocument(parts.routes, options, parts.errorFormat))
+    const url = options.servers ? undefined : mountPrefixOf(request)
+    reply.type(jsonType).send(url ? `${document.slice(0, -1)},"servers":${JSON.stringify([{ url }])}}` : document)
+  })
   serveDocs(parts, options, path)
+}
+
+/** What a host app took off the front of the URL. It may hold parameters, so only a request can tell. */
+function mountPrefixOf({ originalUrl, url }: FastifyRequest) {
+  const prefix = originalUrl.endsWith(url) ? originalUrl.slice(0, -url.length) : ''
+  return /^(\/[^/\\{}]+)+$/.test(prefix) ? prefix : undefined
 }
 
 function serveDocs(parts: AppParts, { docs, title = 'API', servers = [] }: OpenApiOptions, documentPath: string) {

@@ -186,12 +186,9 @@ class RouteCompiler {
         headers: headers === undefined ? undefined : inputs[headers],
         cookies: cookies === undefined ? undefined : inputs[cookies],
         body: body === undefined ? undefined : inputs[body],
-        get signal() {
-          return exchange.signal
-        },
       }
       inject(context, values)
-      return handler(context as never)
+      return handler(exchange.lendSignal(context) as never)
     }
     const exits = hookSteps('beforeHandler', route, db).map((step) => this.#steps.push(step) - 1)
     this.#steps.push(calling(call, resultTaker(route)), ...hookSteps('afterHandler', route, db))
@@ -221,12 +218,9 @@ class RouteCompiler {
         query: query === undefined ? undefined : inputs[query],
         headers: headers === undefined ? undefined : inputs[headers],
         cookies: cookies === undefined ? undefined : inputs[cookies],
-        get signal() {
-          return exchange.signal
-        },
       }
       inject(context, values)
-      return factory(context as never)
+      return factory(exchange.lendSignal(context) as never)
     }
     return calling(call, ({ values }, value): undefined => {
       values[slot] = value

@@ -5,6 +5,16 @@ import { isThenable } from '../providers/is-thenable.js'
 import { ProviderScope } from '../providers/provider-scope.js'
 import { PendingReply } from './reply.js'
 
+const lender = Symbol('athanor.exchange')
+
+// One getter for all contexts: V8 makes an object literal that has its own some fifty times more slowly.
+const lentSignal = {
+  enumerable: true,
+  get(this: { [lender]: Exchange }) {
+    return this[lender].signal
+  },
+}
+
 /** The state of one request on its way through its route's steps. */
 export class Exchange extends ProviderScope {
   /** Validated inputs, by their position in the route's list. */
@@ -38,6 +48,12 @@ export class Exchange extends ProviderScope {
       })
     }
     return this.#abort.signal
+  }
+
+  /** Gives a handler's or provider's context the property `signal`, without making the signal. */
+  lendSignal(context: Record<PropertyKey, unknown>): object {
+    context[lender] = this
+    return Object.defineProperty(context, 'signal', lentSignal)
   }
 
   abort(reason: Error): void {

@@ -21,6 +21,13 @@ export interface OpenApiOptions {
   readonly servers?: readonly { readonly url: string; readonly description?: string }[]
 }
 
+/** Throws for the mistakes in set-up that making the document would find, at a small part of the cost. */
+export function checkDescribable(allRoutes: readonly CompiledRoute[]): void {
+  const routes = allRoutes.filter((route) => !route.hidden)
+  operationIds(routes)
+  securitySchemesOf(routes)
+}
+
 /** Describes the routes in OpenAPI 3.1. Keys whose value is undefined are left for JSON.stringify to drop. */
 export function openApiDocument(
   allRoutes: readonly CompiledRoute[],

@@ -38,7 +38,7 @@ const { app, logged, ...client } = await serve({
     get('/events', { events: text }, async function* () {}),
   ],
   openapi: { docs: false },
-  cors: { origin: ['https://a.example'] },
+  cors: { origins: ['https://a.example'] },
 })
 const raw = (url: string, value?: string) => app.fastify.inject({ url, query: value ? { text: value } : {} })
 

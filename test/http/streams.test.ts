@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createReadStream } from 'node:fs'
 import { PassThrough, Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { bindLog, field, get, NotFoundError, post, provide, type ServerEvent, UUIDBase } from 'athanor'
+import { authenticate, bindLog, field, get, NotFoundError, post, provide, type ServerEvent, UUIDBase } from 'athanor'
 import { beforeEach, describe, expect, it, vi } from 'vitest'
 import { z } from 'zod'
 import { gate, listening } from './listening.js'
@@ -105,6 +105,32 @@ describe('a stream', () => {
     await sleep(50)
     expect((await response.arrayBuffer()).byteLength).toBe(64 * 256 * 1024)
     await loggedAs('/large', { exported: 64 })
+  })
+
+  it('keeps to the row scopes after the socket was full', async () => {
+    const auth = authenticate({}, () => ({ id: 'ada' }))
+    const counting = get('/', { produces, guards: [auth.user] }, async function* ({ db }) {
+      for (let chunk = 0; chunk < 64; chunk++) yield new Uint8Array(256 * 1024)
+      yield String(await db.repository(Note).count())
+    })
+    const scopes = [auth.scope(Note, ({ id }) => ({ text: id }))]
+    const other = await listening({ models: [Note], scopes, routes: [counting] })
+    await other.app.db.repository(Note).addMany([{ text: 'ada' }, { text: 'bob' }])
+    const response = await fetch(other.url)
+    await sleep(50)
+    expect((await response.text()).at(-1)).toBe('1')
+  })
+
+  it('can be compressed, but not so that events are held back', async () => {
+    const long = get('/long', { produces, use }, () => Readable.from(['a'.repeat(5000), 'b']))
+    const other = await listening({ compression: true, routes: [long, ticking] })
+    const response = await fetch(`${other.url}/long`)
+    expect(response.headers.get('content-encoding')).toBe('gzip')
+    expect(await response.text()).toHaveLength(5001)
+    const ticks = await fetch(`${other.url}/ticks`)
+    expect(ticks.headers.get('content-encoding')).toBeNull()
+    await ticks.body?.cancel()
+    await eventually(['clean-up', 'stopped', 'clean-up'])
   })
 
   it('cuts the connection when it fails midway, and logs why', async () => {
