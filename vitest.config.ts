@@ -1,10 +1,15 @@
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
 
+const source = (path: string) => fileURLToPath(new URL(`src/${path}`, import.meta.url))
+
 export default defineConfig({
-  resolve: { alias: { athanor: fileURLToPath(new URL('src/index.ts', import.meta.url)) } },
+  resolve: { alias: { 'athanor/testing': source('testing/index.ts'), athanor: source('index.ts') } },
   test: {
     include: ['test/**/*.test.ts'],
+    globalSetup: 'test/support/global-setup.ts',
+    setupFiles: 'test/support/each-file.ts',
+    isolate: false,
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Far from UTC, and off the hour, so that a value that leans on the local zone comes back wrong.

@@ -8,6 +8,7 @@ import { Engine } from '../../src/database/engine.js'
 import type { EngineOptions } from '../../src/database/options.js'
 import { ConfigError, TransactionAbortedError } from '../../src/errors/index.js'
 import { mysql, postgres, rawQuery, sqlite } from '../support/databases.js'
+import { built } from '../support/process.js'
 import { failureOf, freePort, range, setUp, storedIn } from './fixture.js'
 
 /** Stands between an engine and its server, so that a test can break the network. */
@@ -149,16 +150,10 @@ describe.each([postgres, mysql])('connections to $name', (database) => {
     const driver = database === postgres ? 'pg' : 'mysql2'
     const hook = `export const resolve = (name, context, next) => next(name === '${driver}' ? 'not-installed' : name, context)`
     const script = `(await import('node:module')).register(${JSON.stringify(`data:text/javascript,${encodeURIComponent(hook)}`)})
-      const { Engine } = await import('./src/database/engine.ts')
+      const { Engine } = await import(${JSON.stringify(built('src/database/engine.ts'))})
       await new Engine({ url: process.argv[1] }).open().catch((error) => console.log(error.message))`
     const url = `${database.kind}://127.0.0.1:${await freePort()}/app`
-    const { stdout } = await promisify(execFile)(process.execPath, [
-      '--import=tsx',
-      '--input-type=module',
-      '-e',
-      script,
-      url,
-    ])
+    const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '-e', script, url])
     expect(stdout).toContain(`npm install ${driver}`)
   })
 

@@ -3,7 +3,7 @@ import { Writable } from 'node:stream'
 import { bindLog, createApp, get, type LogOptions, log } from 'athanor'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { serve } from '../http/serve.js'
-import { root } from '../support/process.js'
+import { built, root } from '../support/process.js'
 import { type Line, linesIn, loggedApp, until } from './logged-app.js'
 
 const routes = [
@@ -134,7 +134,7 @@ describe('the readable format', () => {
   })
 
   it.runIf(process.platform === 'linux')('is used on a terminal, in colour', async () => {
-    const command = `exec "${process.execPath}" --import tsx test/log/app.ts`
+    const command = `exec "${process.execPath}" "${built('test/log/app.ts')}"`
     const env = { ...process.env, LOG_LEVEL: 'info', PORT: '0', NO_COLOR: '', DATABASE_URL: '' }
     const terminal = spawn('script', ['-qc', command, '/dev/null'], { cwd: root, env })
     onTestFinished(() => void terminal.kill())

@@ -3,7 +3,8 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { type AnyModel, type ConnectOptions, connect, connectSync, type Database } from 'athanor'
-import { afterAll, beforeEach } from 'vitest'
+import { beforeEach } from 'vitest'
+import { atEnd } from './clean-up.js'
 
 export type Kind = 'sqlite' | 'postgres' | 'mysql'
 
@@ -21,16 +22,7 @@ export interface TestDatabase {
   ): Promise<Database<Models[number]>>
 }
 
-const cleanUps: (() => unknown)[] = []
-
-/** Runs when the test file ends, latest first. */
-export function atEnd(cleanUp: () => unknown) {
-  cleanUps.push(cleanUp)
-}
-
-afterAll(async () => {
-  for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp()
-})
+export { atEnd }
 
 export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'athanor-'))

@@ -1,15 +1,20 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { atEnd } from './databases.js'
+import { builtCopy } from './built.js'
+import { atEnd } from './clean-up.js'
 
 export const root = fileURLToPath(new URL('../..', import.meta.url))
 
+/** The JavaScript form of one of the project's TypeScript files, which plain Node can run. */
+export const built = (file: string) => join(builtCopy(root), file.replace(/\.ts$/, '.js'))
+
 /** Runs a TypeScript file of the project in a process of its own, which is killed when the test file ends. */
 export function launch(file: string, { args = [] as string[], env = {} as Record<string, string>, cwd = root } = {}) {
-  const child = spawn(process.execPath, ['--import', `${root}node_modules/tsx/dist/loader.mjs`, root + file, ...args], {
+  const child = spawn(process.execPath, [built(file), ...args], {
     cwd,
-    env: { ...process.env, PORT: '0', DATABASE_URL: '', TSX_TSCONFIG_PATH: `${root}tsconfig.json`, ...env },
+    env: { ...process.env, PORT: '0', DATABASE_URL: '', TSX_TSCONFIG_PATH: built('tsconfig.json'), ...env },
   })
   const output = { stdout: '', stderr: '' }
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text))
