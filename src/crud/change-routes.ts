@@ -49,7 +49,7 @@ function changeRoute(
 ): Route {
   const { model, catalog, nesting, key } = resource
   const classes = catalog.classes(model)
-  const view = new RowView(resource, operation.response)
+  const view = RowView.of(resource, operation.response)
   const tag = tagger(model, view.schema)
   const restate = restateRefusal(classes, 'body', operation.body)
   const discriminator = model.roles.discriminator

@@ -14,7 +14,7 @@ import { createSchema } from './write-schemas.js'
 
 function partsOf(resource: Resource, { body, response }: Operation) {
   return {
-    view: new RowView(resource, response),
+    view: RowView.of(resource, response),
     row: createSchema(resource, body),
     restate: restateRefusal(resource.catalog.classes(resource.model), 'body', body),
   }

@@ -85,6 +85,6 @@ export function crud(given: AnyModel, unchecked: object = {}): Controller {
     const key = new RowKey(model, nesting)
     const includes = includeTree(model, options.include ?? [], limits.maxIncludeDepth)
     const written = writtenRelations(owner, model, options.write ?? [], nesting)
-    return routesOf({ owner, model, catalog, options, limits, nesting, key, includes, written }, operations)
+    return routesOf({ owner, model, catalog, options, limits, nesting, key, includes, written, views: [] }, operations)
   })
 }

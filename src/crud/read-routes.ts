@@ -19,7 +19,7 @@ function pageSchema(name: string, row: z.ZodType): z.ZodType {
 
 export function listRoute(resource: Resource, operation: Operation): Route {
   const { model, includes, nesting } = resource
-  const view = new RowView(resource, operation.response, includes)
+  const view = RowView.of(resource, operation.response, includes)
   const listQuery = new ListQuery(resource, view.shown)
   const restate = restateRefusal([model], 'query')
   const schemas = { query: listQuery.schema, response: pageSchema(model.name, view.schema) }
@@ -40,7 +40,7 @@ export function listRoute(resource: Resource, operation: Operation): Route {
 
 export function getRoute(resource: Resource, operation: Operation): Route {
   const { model, includes, nesting, key } = resource
-  const view = new RowView(resource, operation.response, includes)
+  const view = RowView.of(resource, operation.response, includes)
   const tag = tagger(model, view.schema)
   const schemas = { query: z.strictObject(includeParameter(includes)), response: view.schema }
   return resourceRoute<Pick<ListParameters, 'include'>>(

@@ -13,6 +13,7 @@ import type { ListOptions } from './list-query.js'
 import type { Nesting } from './nesting.js'
 import type { Operation } from './operations.js'
 import type { RowKey, Values } from './row-key.js'
+import type { RowView } from './row-view.js'
 
 export interface CallOptions {
   readonly load?: Load | undefined
@@ -44,6 +45,8 @@ export interface Resource {
   readonly includes: IncludeTree
   /** The relations that a body may write. */
   readonly written: readonly RelationInfo[]
+  /** Those that its operations have built so far. */
+  readonly views: { dto: z.ZodType | undefined; takesInclude: boolean; view: RowView }[]
 }
 
 export interface Context<Query = unknown> extends HandlerContext {

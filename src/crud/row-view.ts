@@ -28,8 +28,17 @@ export class RowView {
   readonly #always: IncludeTree
   readonly #limit: IncludeLimit
 
-  /** `offered` holds the relations that this operation lets clients ask for. */
-  constructor(resource: Resource, dto: z.ZodType | undefined, offered: IncludeTree = new Map()) {
+  /** Operations that show rows alike share a view, since its schema and serializer are slow to build. */
+  static of(resource: Resource, dto: z.ZodType | undefined, offered?: IncludeTree): RowView {
+    const takesInclude = offered !== undefined && offered.size > 0
+    const known = resource.views.find((each) => each.dto === dto && each.takesInclude === takesInclude)
+    const view = known?.view ?? new RowView(resource, dto, offered)
+    if (!known) resource.views.push({ dto, takesInclude, view })
+    return view
+  }
+
+  /** `offered` holds the relations that the operation lets clients ask for. */
+  private constructor(resource: Resource, dto: z.ZodType | undefined, offered: IncludeTree = new Map()) {
     const { owner, model, limits, includes } = resource
     this.#resource = resource
     this.#offered = offered

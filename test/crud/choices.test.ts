@@ -1,4 +1,15 @@
-import { type CrudOptions, createApp, crud, dto, ForbiddenError, field, IdentityBase, inherit, Service } from 'athanor'
+import {
+  type CrudOptions,
+  createApp,
+  crud,
+  DefaultBase,
+  dto,
+  ForbiddenError,
+  field,
+  IdentityBase,
+  inherit,
+  Service,
+} from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
 import { serve } from '../http/serve.js'
@@ -156,6 +167,14 @@ describe('inherited rows', () => {
     await api.post('/staff', {})
     const responses = ['boss', 'staff'].map((type) => api.patch('/staff/1', { type }))
     expect(await statusesOf(responses)).toEqual([400, 200])
+  })
+
+  it('answer 409 for a key that two concrete classes share', async () => {
+    class Part extends DefaultBase('Part', { code: field.string().primaryKey() }, { inheritance: 'concrete' }) {}
+    class Bolt extends inherit(Part, 'Bolt', {}) {}
+    const api = await serve({ models: [Part, Bolt], routes: [crud(Part)] })
+    for (const type of ['part', 'bolt']) await api.post('/parts', { code: 'a', type })
+    expect(await statusesOf([api.get('/parts/a'), api.delete('/parts/a')])).toEqual([409, 409])
   })
 
   it('are not served by key where concrete classes each count from 1', () => {

@@ -1,8 +1,8 @@
-import { belongsTo, controller, createApp, crud, DefaultBase, dto, field } from 'athanor'
+import { authenticate, belongsTo, controller, createApp, crud, DefaultBase, dto, field } from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { serve } from '../http/serve.js'
 import { databases } from '../support/databases.js'
-import { Book, models, serveLibrary, statusesOf, Tag, titlesOf } from './library.js'
+import { Author, Book, models, serveLibrary, statusesOf, Tag, titlesOf } from './library.js'
 
 const routes = [
   crud(Book, { path: '/authors/:authorId/books', bulk: true }),
@@ -84,6 +84,19 @@ it('takes part of a composite key, or all of a key, from the parent', async () =
   await Promise.all([api.post('/tags/1/labels', { language: 'de' }), api.post('/tags/1/note', {})])
   expect((await api.get('/tags/1/labels/de')).body).toEqual({ tagId: 1, language: 'de' })
   expect((await api.get('/tags/1/note')).body).toEqual({ tagId: 1 })
+})
+
+it('treats a parent outside the row scopes as missing, in a path and in a bulk item', async () => {
+  const auth = authenticate(() => ({ id: 1 }))
+  const scopes = [auth.scope(Author, ({ id }) => ({ id }))]
+  const api = await serve({ models, scopes, guards: [auth.user], routes: [...routes, crud(Book, { bulk: true })] })
+  await api.db.repository(Author).addMany([{ name: 'Agatha' }, { name: 'Dorothy' }])
+  expect(await statusesOf([api.get('/authors/1/books'), api.get('/authors/2/books')])).toEqual([200, 404])
+  const { body } = await api.post(
+    '/books/bulk',
+    [1, 2].map((authorId) => ({ title: 'A', authorId })),
+  )
+  expect(body).toMatchObject({ status: 404, errors: [{ path: '1' }] })
 })
 
 it('keeps the refinements of a given DTO, and lets it name no other parent', async () => {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { type AppOptions, controller, createApp, crud, post, UnauthorizedError } from 'athanor'
+import { type AppOptions, authenticate, controller, createApp, crud, post, UnauthorizedError } from 'athanor'
 import { describe, expect, it, vi } from 'vitest'
 import { z } from 'zod'
 import { databases, rawQuery, sqlite } from '../support/databases.js'
@@ -92,6 +92,34 @@ describe('Idempotency-Key', () => {
     const key = newKey()
     for (const user of ['ada', 'eve', 'ada']) await api.post('/payments', { amount: 1 }, { ...key, [header]: user })
     expect(await api.count(1)).toBe(2)
+  })
+
+  it("keeps apart an authentication's users, whichever credentials each sends", async () => {
+    const auth = authenticate(({ request }) => ({ id: `${request.headers.authorization?.split('.')[0]}` }))
+    const [api, key] = [await start({ guards: [auth.user] }), newKey()]
+    for (const authorization of ['ada.1', 'eve.1', 'ada.2']) {
+      await api.post('/payments', { amount: 1 }, { ...key, authorization })
+    }
+    expect(await api.count(1)).toBe(2)
+  })
+
+  it('tells uploads apart by their contents, and not by their boundary', async () => {
+    const upload = post('/', { idempotent: true, body: z.object({ scan: z.file() }) }, ({ body }) => body.scan.size)
+    const [api, headers] = [await start({ routes: [upload] }), newKey()]
+    const statuses: number[] = []
+    for (const text of ['one', 'one', 'two']) {
+      const payload = new FormData()
+      payload.set('scan', new File([text], 'scan.txt'))
+      statuses.push((await api.send({ method: 'POST', url: '/', payload, headers })).status)
+    }
+    expect(statuses).toEqual([201, 201, 422])
+  })
+
+  it('frees the key of a request that ran out of time', async () => {
+    const waits = [new Promise(() => {}), 'done']
+    const route = post('/', { idempotent: true, timeout: 1000 }, () => waits.shift())
+    const [api, key] = [await start({ routes: [route] }), newKey()]
+    expect([(await api.post('/', {}, key)).status, (await api.post('/', {}, key)).status]).toEqual([503, 201])
   })
 
   it('runs the guards before a repeat is answered', async () => {
