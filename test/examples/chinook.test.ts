@@ -2,7 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeEach, describe, expect, it } from 'vitest'
 import { databases, rawQuery, sqlite, temporaryFolder } from '../support/databases.js'
-import { launch, send } from '../support/process.js'
+import { checkedClient } from '../support/openapi-contract.js'
+import { launch } from '../support/process.js'
 
 const file = process.env.TEST_CHINOOK_FILE ?? ''
 const main = 'examples/chinook/main.ts'
@@ -11,10 +12,12 @@ beforeEach(({ skip }) => skip(!file, 'TEST_CHINOOK_FILE is not set'))
 
 describe.each(databases)('Chinook on $name', ({ required, createUrl }) => {
   required()
-  let starting: Promise<string> | undefined
+  let starting: ReturnType<typeof checkedClient> | undefined
   async function call(method: string, path: string, json?: unknown) {
-    starting ??= createUrl().then((DATABASE_URL) => launch(main, { args: [file], env: { DATABASE_URL } }).address())
-    return (await send(method, (await starting) + path, json)).body
+    starting ??= createUrl()
+      .then((DATABASE_URL) => launch(main, { args: [file], env: { DATABASE_URL } }).address())
+      .then(checkedClient)
+    return (await (await starting)(method, path, json)).body
   }
   const get = (path: string) => call('GET', path)
 

@@ -10,14 +10,14 @@ const assets = {
   'favicon-32x32.png': 'image/png',
 }
 
-// A document with no servers means the host's root, which is wrong under a prefix. The page knows where it is.
+// Where the app names no servers, only the page knows the whole of the prefix that it was reached by.
 const script = `
-const { root, source } = document.body.dataset
+const { root, source, servers } = document.body.dataset
 const view = document.getElementById('docs')
 fetch(source)
   .then((response) => (response.ok ? response.json() : Promise.reject(new Error('status ' + response.status))))
   .then((spec) => {
-    spec.servers ??= [{ url: new URL(root, location.href).href.replace(/\\/$/, '') }]
+    if (servers === '0') spec.servers = [{ url: new URL(root, location.href).href.replace(/\\/$/, '') }]
     SwaggerUIBundle({ spec, domNode: view, deepLinking: true, validatorUrl: null, displayRequestDuration: true })
   })
   .catch((error) => (view.textContent = 'The OpenAPI document could not be shown: ' + error.message))
@@ -51,7 +51,7 @@ function policyOf({ servers }: DocsPage) {
 }
 
 /** Every URL is relative, so that the page works behind a proxy's prefix, of which the app knows nothing. */
-function htmlOf({ documentPath, title }: DocsPage, folder: string, endsInSlash: boolean) {
+function htmlOf({ documentPath, title, servers }: DocsPage, folder: string, endsInSlash: boolean) {
   const depth = folder.split('/').length - (endsInSlash ? 1 : 2)
   const root = depth > 0 ? '../'.repeat(depth) : './'
   const url = (path: string) => escaped(root + path.slice(1))
@@ -64,7 +64,7 @@ function htmlOf({ documentPath, title }: DocsPage, folder: string, endsInSlash: 
 <link rel="icon" href="${url(`${folder}/favicon-32x32.png`)}">
 <link rel="stylesheet" href="${url(`${folder}/swagger-ui.css`)}">
 </head>
-<body data-root="${root}" data-source="${url(documentPath)}">
+<body data-root="${root}" data-source="${url(documentPath)}" data-servers="${servers.length}">
 <div id="docs"></div>
 <script src="${url(`${folder}/swagger-ui-bundle.js`)}"></script>
 <script>${script}</script>
