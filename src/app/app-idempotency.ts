@@ -6,6 +6,7 @@ import type { RouteFeature } from '../http/route-feature.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import type { Database } from '../repository/database.js'
 import type { AppParts } from './app-parts.js'
+import { keepPruned } from './keep-pruned.js'
 
 const minute = 60_000
 const day = 24 * 60 * minute
@@ -43,32 +44,8 @@ export class AppIdempotency {
     return this.#idempotency.additionFor(route.label)
   }
 
-  /** Makes the table at start-up, and prunes it until shutdown. */
-  manage({ life, report }: AppParts): void {
-    const store = this.#store
-    if (!store) return
+  manage(parts: AppParts): void {
     const interval = Math.max(1000, Math.min(this.#ttl, 10 * minute))
-    let timer: NodeJS.Timeout | undefined
-    let pruning: Promise<void> | undefined
-    const prune = () => {
-      pruning ??= store
-        .prune(life.stopping)
-        .catch(report)
-        .finally(() => {
-          pruning = undefined
-        })
-    }
-    life.add({
-      name: 'idempotency keys',
-      async start() {
-        await store.prepare()
-        prune()
-        timer = setInterval(prune, interval).unref()
-      },
-      stop() {
-        clearInterval(timer)
-        return pruning
-      },
-    })
+    if (this.#store) keepPruned(parts, 'idempotency keys', this.#store, interval)
   }
 }
