@@ -14,6 +14,7 @@ import type { Database } from '../repository/database.js'
 import { readSettings, type Sources } from '../settings/read-settings.js'
 import type { AppParts } from './app-parts.js'
 import type { AppRedis } from './app-redis.js'
+import { keepPruned } from './keep-pruned.js'
 import type { AppSettings } from './settings-table.js'
 
 const pruneInterval = 10 * 60_000
@@ -22,31 +23,6 @@ const keeperKey = Symbol('athanor.sessions')
 /** For tests: what opens and saves an app's sessions, if it has any. */
 export function sessionKeeperOf(fastify: FastifyInstance): SessionKeeper | undefined {
   return Reflect.get(fastify, keeperKey)
-}
-
-function keepPruned(store: DatabaseStore, { life, report }: AppParts) {
-  let timer: NodeJS.Timeout | undefined
-  let pruning: Promise<void> | undefined
-  const prune = () => {
-    pruning ??= store
-      .prune(life.stopping)
-      .catch(report)
-      .finally(() => {
-        pruning = undefined
-      })
-  }
-  life.add({
-    name: 'the table of sessions',
-    async start() {
-      await store.prepare()
-      prune()
-      timer = setInterval(prune, pruneInterval).unref()
-    },
-    stop() {
-      clearInterval(timer)
-      return pruning
-    },
-  })
 }
 
 /** An app's sessions, in the store that their declaration names. */
@@ -87,6 +63,6 @@ export class AppSessions {
     const keeper = this.#keeper
     parts.fastify.decorate(keeperKey, keeper)
     parts.life.add({ name: 'sessions', start: () => keeper.start() })
-    if (keeper.store instanceof DatabaseStore) keepPruned(keeper.store, parts)
+    if (keeper.store instanceof DatabaseStore) keepPruned(parts, 'the table of sessions', keeper.store, pruneInterval)
   }
 }

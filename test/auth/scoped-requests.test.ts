@@ -49,7 +49,12 @@ describe('row scopes in a request', () => {
     async function* chunks(db: Database) {
       for (let round = 0; round < 3; round++) yield `${await count(db)}${' '.repeat(4_000_000)}`
     }
-    const app = await serve({ models, scopes, handleSignals: false, routes: [get('/', ({ db }) => chunks(db))] })
+    const app = await serve({
+      models,
+      scopes,
+      handleSignals: false,
+      routes: [get('/', { produces: 'text/plain' }, ({ db }) => chunks(db))],
+    })
     const { mine } = await seed(app.db)
     const address = await app.app.fastify.listen({ host: '127.0.0.1', port: 0 })
     const text = await (await fetch(address, { headers: headersOf(mine.user) })).text()

@@ -1,9 +1,7 @@
 import type { z } from 'zod'
 import { ConfigError } from '../../errors/index.js'
 import { Provider, type ProviderContext, provide } from '../../providers/provider.js'
-import { providersOf } from '../auth/route-providers.js'
 import { cookiesOf } from '../cookies.js'
-import type { FlatRoute } from '../flatten-routes.js'
 import type { Session } from './session.js'
 import { SessionData } from './session-data.js'
 import type { SessionKeeper } from './session-keeper.js'
@@ -42,9 +40,4 @@ export function defineSession<Schema extends z.ZodType<object>>(
   options: SessionOptions = {},
 ): SessionProvider<z.output<Schema>> {
   return new SessionProvider(schema, options)
-}
-
-/** Whether a route's guards or handler use a session, themselves or through a provider. */
-export function readsSession(route: FlatRoute): boolean {
-  return providersOf(route).some((provider) => provider instanceof SessionProvider)
 }

@@ -1,3 +1,4 @@
+import { HttpError } from '../../errors/index.js'
 import { type CsrfTokens, OpenSession, type Origin, type SessionContent } from './session.js'
 import type { SessionData } from './session-data.js'
 import type { SessionSettings } from './session-options.js'
@@ -21,7 +22,7 @@ export class SessionKeeper {
   ) {}
 
   async start(): Promise<void> {
-    if (this.settings.csrf?.token) this.#tokens = new (await import('@fastify/csrf')).default()
+    if (this.settings.csrf?.token) this.#tokens = new (await import('@fastify/csrf')).Tokens({ userInfo: false })
   }
 
   /** The session of a cookie's value, or an empty one. An id that the client made up is never taken on. */
@@ -55,7 +56,7 @@ export class SessionKeeper {
   /** A new session is stored at once, since nobody has its id until the request has committed. */
   async #replace(origin: Origin | undefined, text: string | undefined, expiresAt: number): Promise<Saved> {
     const cookie = text === undefined ? 'clear' : { token: await this.store.create({ text, expiresAt }), expiresAt }
-    return { cookie, finish: origin && (await this.#withCommit(() => this.store.delete(origin.token))) }
+    return { cookie, finish: origin && (await this.#withCommit(() => this.#end(origin))) }
   }
 
   async #update(origin: Origin, text: string, changed: boolean, expiresAt: number): Promise<Saved> {
@@ -65,6 +66,17 @@ export class SessionKeeper {
       this.store.update(token, { text: changed ? text : undefined, expiresAt }),
     )
     return { cookie: expiresAt === origin.expiresAt ? undefined : { token, expiresAt }, finish }
+  }
+
+  /** A client must not be told that a session has ended while its id still works. */
+  async #end({ token }: Origin) {
+    try {
+      await this.store.delete(token)
+    } catch (cause) {
+      if (this.store.writes === 'in transaction') throw cause
+      const message = 'The request was carried out, but its session could not be changed, and is as it was.'
+      throw new HttpError(500, 'session_not_ended', message, { cause })
+    }
   }
 
   /** Makes a change now if the transaction covers it, and otherwise gives it back for after the commit. */
