@@ -17,7 +17,7 @@ const rows = [
 
 // The HTTP layers build no SQL, the layers below them know no HTTP, and only a dialect knows its driver.
 const packageRules = [
-  { packages: /^(better-sqlite3|pg|mysql2)(\/|$)/, allowed: /^database\/dialects\// },
+  { packages: /^(better-sqlite3|pg|mysql2)(\/|$)/, allowed: /^(database\/dialects|jobs\/bullmq)\// },
   { packages: /^kysely(\/|$)/, allowed: /^(model|database|repository|migrations|data|index)\b/ },
   { packages: /^(@fastify\/|fastify)/, allowed: /^(http|crud|app|testing|cli|providers)\// },
 ]

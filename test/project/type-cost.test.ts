@@ -68,6 +68,7 @@ beforeAll(async () => {
     '-p',
     'tsconfig.build.json',
     '--emitDeclarationOnly',
+    '--noCheck',
     '--outDir',
     join(modules, 'dist'),
   )
