@@ -55,10 +55,15 @@ export async function loadApp(command: Command): Promise<App> {
 }
 
 /** Opens the app's databases for `work`. No hook, provider, migration check or worker of the app is started. */
-export async function withDatabase<T>(command: Command, work: (db: Database, app: App) => Promise<T>): Promise<T> {
+export async function withDatabase<T>(
+  command: Command,
+  work: (db: Database, app: App) => Promise<T>,
+  { needsKeys = true } = {},
+): Promise<T> {
   const app = await loadApp(command)
   try {
-    await internalsOf(app.db).open()
+    const internals = internalsOf(app.db)
+    await (needsKeys ? internals : internals.engine).open()
     return await work(app.db, app)
   } finally {
     await app.db.close()

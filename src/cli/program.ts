@@ -1,4 +1,6 @@
 import { Command } from 'commander'
+import { addDataCommands } from './db-data.js'
+import { addPullCommand } from './db-pull.js'
 import { addInitCommand } from './init.js'
 import { addInspectCommands } from './inspect.js'
 import { addJobCommands } from './jobs.js'
@@ -23,6 +25,7 @@ export function createProgram(): Command {
     .command('db')
     .description('Migrates the database, and moves data in and out of it.')
     .addHelpText('after', examples(['athanor db generate add-isbn', 'athanor db migrate', 'athanor db load books.csv']))
-  void db
+  addDataCommands(db)
+  addPullCommand(db)
   return program
 }

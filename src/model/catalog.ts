@@ -20,7 +20,8 @@ export class Catalog {
   /** The models that were listed, and their ancestors. */
   readonly models: readonly ModelInfo[]
   readonly tables: readonly Table[]
-  readonly #fields: ReadonlyMap<Table, { model: ModelInfo; fields: readonly FieldInfo[] }>
+  /** Each table's model, and the field of each of its columns. */
+  readonly owners: ReadonlyMap<Table, { model: ModelInfo; fields: readonly FieldInfo[] }>
   readonly #families = new Map<ModelInfo, readonly ModelInfo[]>()
 
   constructor(models: readonly AnyModel[], options: SchemaOptions = {}) {
@@ -33,8 +34,8 @@ export class Catalog {
       )
     }
     this.#check()
-    this.#fields = planTables(this, options)
-    this.tables = [...this.#fields.keys()]
+    this.owners = planTables(this, options)
+    this.tables = [...this.owners.keys()]
   }
 
   /** The info of a model that is in this catalog. */
@@ -67,7 +68,7 @@ export class Catalog {
     bind: string,
     hint: ConstraintHint,
   ): { model: string; constraint?: string; fields: readonly string[] } | undefined {
-    for (const [table, { model, fields }] of this.#fields) {
+    for (const [table, { model, fields }] of this.owners) {
       if (table.bind !== bind || (hint.table !== undefined && hint.table !== table.name)) continue
       const groups = [table.primaryKey, ...table.uniques, ...table.foreignKeys]
       const check = table.checks.find(({ name }) => name === hint.constraint)

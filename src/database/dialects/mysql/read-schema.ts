@@ -19,6 +19,7 @@ function byFirst(rows: readonly Row[]): Map<string, Row[]> {
 
 function typeOf(sqlType: string, charset: string | undefined): Scalar | undefined {
   if (sqlType === 'char(36)' && charset === 'ascii') return { kind: 'uuid' }
+  if (/^(?:bit\((?!1\))|geom|point|linestring|polygon|multi)/.test(sqlType)) return { kind: 'bytes' }
   if (!sqlType.startsWith('enum(')) return typeNamed(sqlType)
   const strings = tokensOf(sqlType, 'backslashes').filter(({ kind }) => kind === 'string')
   return { kind: 'enum', values: strings.map(({ text }) => text) }
@@ -90,7 +91,8 @@ export function* readMysqlSchema(run: SchemaRunner, server: ServerInfo): Operati
   const triggers = yield* ask(
     sql`select event_object_table, trigger_name from information_schema.triggers where trigger_schema = database() order by trigger_name`,
   )
-  return [...tables].map(([table, [[kind, comment] = []]]) => {
+  return [...tables].map(([table, [about]]) => {
+    const [kind, comment] = about ?? []
     const of = (rows: Map<string, Row[]>): Row[] => rows.get(table) ?? []
     const hashes = of(columns)
       .filter(isHash)

@@ -1,0 +1,57 @@
+import { existsSync } from 'node:fs'
+import { type Command, Option } from 'commander'
+import { parseUrls } from '../database/dialects/database-url.js'
+import { defaultBind, settingsByBind } from '../database/options.js'
+import { ConfigError } from '../errors/index.js'
+import type { Pulled } from '../migrations/pull/pull.js'
+import { connect } from '../repository/connect.js'
+import { withDatabase } from './load-app.js'
+import { subcommand } from './subcommand.js'
+import { writeOutput } from './write-file.js'
+
+interface PullOptions {
+  readonly url?: string
+  readonly bind?: string
+  readonly force?: boolean
+}
+
+/** Opening a database that is a file would make it, and a mistyped name would leave an empty one behind. */
+function requireExisting(url: string): void {
+  for (const [, settings] of settingsByBind({ url })) {
+    const { synchronous, target } = parseUrls(defaultBind, settings).primary
+    if (synchronous && !existsSync(target))
+      throw new ConfigError('cannot_open_database', `There is no file ${target}, which --url names.`)
+  }
+}
+
+async function pullFrom(command: Command, { url, bind }: PullOptions): Promise<Pulled> {
+  const { pull } = await import('../migrations/pull/pull.js')
+  if (url === undefined) return withDatabase(command, (db) => pull(db, bind), { needsKeys: false })
+  requireExisting(url)
+  const db = await connect({ url, models: [] })
+  return pull(db).finally(() => db.close())
+}
+
+/** `db pull`. */
+export function addPullCommand(db: Command): void {
+  const command = subcommand(
+    db,
+    'pull [file]',
+    'Writes models for the tables of a database, to a file or to standard output.',
+    ['athanor db pull src/models.ts --url postgres://localhost/shop'],
+  )
+  command
+    .option('--url <url>', "the database, where there is no app yet (default: the app's)")
+    .addOption(new Option('--bind <name>', "one of the app's named databases").conflicts('url'))
+    .option('--force', 'replace the file if it exists')
+    .action(async (file: string | undefined, options: PullOptions) => {
+      const { models, unmapped } = await writeOutput({ file, force: options.force }, async (write) => {
+        const pulled = await pullFrom(command, options)
+        await write(pulled.source)
+        return pulled
+      })
+      if (unmapped.length > 0) process.stderr.write(`Not mapped:\n${unmapped.map((line) => `  ${line}\n`).join('')}`)
+      if (file !== undefined && file !== '-')
+        process.stdout.write(`Wrote ${models} ${models === 1 ? 'model' : 'models'} to ${file}.\n`)
+    })
+}
