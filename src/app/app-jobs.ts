@@ -5,6 +5,12 @@ import { logScope } from '../log/logger.js'
 import { internalsOf } from '../repository/internals.js'
 import type { ErrorHooks } from './app-hooks.js'
 import type { AppParts } from './app-parts.js'
+import type { AppSettings } from './settings-table.js'
+
+/** A job that has written holds a connection, and requests and the renewal of leases need the rest. */
+export function defaultConcurrency({ JOBS_CONCURRENCY, DATABASE_POOL_SIZE }: AppSettings): number {
+  return JOBS_CONCURRENCY ?? Math.max(1, Math.floor(DATABASE_POOL_SIZE / 2))
+}
 
 /** The jobs of one app, in its life cycle. An app that has none gets no table, timer or connection. */
 export class AppJobs {
@@ -33,7 +39,8 @@ export class AppJobs {
     this.system = system
     internalsOf(db).useJobs(system.jobs)
     life.add({ name: 'the queue', start: () => system.start(), stop: () => engine.close() })
-    if (engine.check) health.add('queue', () => engine.check?.().then(() => true))
+    // Requests succeed while the queue is down, so that must not take the app out of a load balancer.
+    if (engine.check) health.add('queue', () => engine.check?.(), { essential: false })
   }
 
   /** Jobs run from this point of start-up on. They stop being taken as soon as shutdown begins. */

@@ -23,7 +23,7 @@ import { AppEdge } from './app-edge.js'
 import { addHooks, ErrorHooks } from './app-hooks.js'
 import { AppIdempotency } from './app-idempotency.js'
 import { type AppInside, insideKey } from './app-inside.js'
-import { AppJobs } from './app-jobs.js'
+import { AppJobs, defaultConcurrency } from './app-jobs.js'
 import { logOptions, settingsOfLog } from './app-log.js'
 import { serveOpenApi } from './app-openapi.js'
 import { type AppOptions, optionNames } from './app-options.js'
@@ -77,7 +77,7 @@ export function createApp<
   const routes = flattenRoutes(options.routes ?? [], outermost, catalog).map((route) =>
     compileRoute(route, db, providers, features),
   )
-  const jobPlan = planJobs(options, settings.JOBS_CONCURRENCY, providers, outermost.providers)
+  const jobPlan = planJobs(options, defaultConcurrency(settings), providers, outermost.providers)
 
   const obfuscateCookies = auth.maskedCookies(settings.LOG_OBFUSCATE_COOKIES)
   const logger = new Logger({ ...logOptions(options.log, settings), obfuscateCookies }, hiddenNames(catalog, routes))

@@ -81,7 +81,7 @@ export const settingsTable = {
   REDIS_TIMEOUT: milliseconds(1).default(1000),
 
   JOBS_WORKER: z.boolean().default(true),
-  JOBS_CONCURRENCY: z.int().min(1).default(5),
+  JOBS_CONCURRENCY: z.int().min(1).optional(),
   JOBS_LEASE: milliseconds(100).default(30_000),
   JOBS_POLL_INTERVAL: milliseconds(10).default(1000),
   JOBS_KEEP_FINISHED: age.default(86_400_000),

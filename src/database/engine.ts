@@ -2,6 +2,7 @@ import { ConfigError } from '../errors/usage-errors.js'
 import { Bind } from './bind.js'
 import { callListener } from './call-listener.js'
 import type { ConstraintLookup } from './constraint-error.js'
+import { type Bell, bellFor } from './dialects/bell.js'
 import type { ServerInfo } from './dialects/server-info.js'
 import { Executor } from './executor.js'
 import { drive, driveAsync } from './flow.js'
@@ -58,6 +59,11 @@ export class Engine {
     return this.#bind(bind).primary.server
   }
 
+  /** A way for the processes on the main database to wake each other, where it has one. */
+  bell(name: string): Bell | undefined {
+    return bellFor(this.#bind(defaultBind), name)
+  }
+
   run<T>(operation: Operation<T>): Promise<T> {
     return driveAsync(this.#executor.run(operation, false))
   }
@@ -75,9 +81,14 @@ export class Engine {
     return drive(this.#executor.transaction<T>(work, true, options)) as T
   }
 
-  /** Starts the unit of a request or job. With `autocommit`, each statement outside a transaction commits at once. */
-  openUnit(options?: { readonly autocommit?: boolean | undefined }): UnitOfWork {
-    return new UnitOfWork(new Scope(this.#rules, options?.autocommit ? 'autocommit' : 'lazy'), this.#executor.ambient)
+  /**
+   * Starts the unit of a request or job. With `autocommit`, each statement outside a transaction commits at once.
+   * With `primary`, it never reads from a replica.
+   */
+  openUnit(options?: { readonly autocommit?: boolean | undefined; readonly primary?: boolean }): UnitOfWork {
+    const scope = new Scope(this.#rules, options?.autocommit ? 'autocommit' : 'lazy')
+    if (options?.primary) scope.usage.wrote = true
+    return new UnitOfWork(scope, this.#executor.ambient)
   }
 
   /** Calls the listener once the caller's work is committed: at once, outside a transaction. */

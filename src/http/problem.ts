@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http'
 import {
   ConstraintError,
   HttpError,
+  JobStateError,
   NotFoundError,
   OutOfScopeError,
   RetryableError,
@@ -48,7 +49,8 @@ function plainProblem(error: unknown, validationStatus: number): Problem {
   if (error instanceof HttpError) return problem(error.status, error.code, error.message)
   if (error instanceof NotFoundError) return problem(404, error.code, error.message)
   if (error instanceof OutOfScopeError) return problem(403, error.code, error.message)
-  if (error instanceof StaleVersionError) return problem(409, error.code, error.message)
+  if (error instanceof StaleVersionError || error instanceof JobStateError)
+    return problem(409, error.code, error.message)
   // A client cannot have given a private field, so a fault in one is the server's.
   if (error instanceof ValidationError && !error.errors.some(isPrivateIssue))
     return validationProblem(error, validationStatus)

@@ -1,5 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { outsideContext } from '../context.js'
+import type { Bell } from '../database/dialects/bell.js'
 import { type EngineParts, type JobEngine, type QueuePlan, restFor } from './job-engine.js'
 import { Loop } from './loop.js'
+
+/** However many commits there are, a process rings no more often than this. */
+const betweenRings = 20
 
 function serve({ store, runner, pollInterval, report }: EngineParts, { name, concurrency, jobs }: QueuePlan): Loop {
   const mine = { queue: name, name: { in: jobs } }
@@ -8,7 +14,9 @@ function serve({ store, runner, pollInterval, report }: EngineParts, { name, con
     const free = concurrency - running
     if (free === 0) return pollInterval
     // A claim takes SQLite's writer, so a poll first looks with a plain read.
-    const rows = woken || (await store.untilNext('runAt', mine)) === 0 ? await store.claim(mine, free) : []
+    const untilNext = woken ? 0 : await store.untilNext('runAt', mine)
+    if (untilNext !== 0) return restFor(untilNext, pollInterval)
+    const rows = await store.claim(mine, free)
     running += rows.length
     for (const row of rows) {
       void runner.run(row).then(() => {
@@ -16,7 +24,7 @@ function serve({ store, runner, pollInterval, report }: EngineParts, { name, con
         loop.wake()
       })
     }
-    return rows.length > 0 ? pollInterval : restFor(await store.untilNext('runAt', mine), pollInterval)
+    return restFor(0, pollInterval)
   }, report)
   return loop
 }
@@ -24,24 +32,53 @@ function serve({ store, runner, pollInterval, report }: EngineParts, { name, con
 /** Takes jobs straight from their table. */
 export class EmbeddedEngine implements JobEngine {
   readonly #loops: readonly Loop[]
+  #ringing: Promise<void> | undefined
+  #untold = false
 
-  constructor(parts: EngineParts) {
+  constructor(
+    private readonly parts: EngineParts,
+    private readonly bell: Bell | undefined,
+  ) {
     this.#loops = parts.queues.map((queue) => serve(parts, queue))
   }
 
   async start(): Promise<void> {}
 
   async work(): Promise<void> {
+    const { logger, pollInterval } = this.parts
+    const deaf = (reason: string) =>
+      logger.write('info', `Jobs from other processes are looked for every ${pollInterval} ms, since ${reason}.`)
+    outsideContext(() => this.bell?.listen({ heard: () => this.#look(), deaf }))
     for (const loop of this.#loops) loop.start()
   }
 
   wake(): void {
-    for (const loop of this.#loops) loop.wake()
+    this.#look()
+    this.#untold = true
+    const { bell } = this
+    if (bell) this.#ringing ??= outsideContext(() => this.#ring(bell))
   }
 
   async stopTaking(): Promise<void> {
+    this.bell?.close()
     await Promise.all(this.#loops.map((loop) => loop.stop()))
   }
 
-  async close(): Promise<void> {}
+  async close(): Promise<void> {
+    await this.#ringing
+  }
+
+  #look(): void {
+    for (const loop of this.#loops) loop.wake()
+  }
+
+  async #ring(bell: Bell): Promise<void> {
+    while (this.#untold) {
+      this.#untold = false
+      // A ring that fails costs one poll's wait, and the job is safely stored.
+      await bell.ring().catch(() => undefined)
+      await sleep(betweenRings)
+    }
+    this.#ringing = undefined
+  }
 }

@@ -46,12 +46,14 @@ export interface JobEvents {
 /** What apps know as `jobs`. */
 export class JobClient implements Jobs {
   readonly #db: Database
+  readonly #store: JobStore
   readonly #rows: JobStore['rows']
   readonly #known: ReadonlyMap<string, Job>
   readonly #events: JobEvents
 
   constructor(db: Database, store: JobStore, known: ReadonlyMap<string, Job>, events: JobEvents) {
     this.#db = db
+    this.#store = store
     this.#rows = store.rows
     this.#known = known
     this.#events = events
@@ -96,16 +98,18 @@ export class JobClient implements Jobs {
   }
 
   async get(id: string): Promise<JobRecord> {
-    return recordOf(await this.#rows.get(id))
+    return recordOf(await this.#store.fresh(() => this.#rows.get(id)))
   }
 
   async list(options?: unknown): Promise<JobRecord[]> {
     const { limit, offset, ...filter } = read(listOptions, options, 'list')
-    return (await this.#rows.list({ where: whereOf(filter), orderBy: { id: 'desc' }, limit, offset })).map(recordOf)
+    const query = { where: whereOf(filter), orderBy: { id: 'desc' }, limit, offset } as const
+    return (await this.#store.fresh(() => this.#rows.list(query))).map(recordOf)
   }
 
   async count(filter?: JobFilter): Promise<number> {
-    return this.#rows.count({ where: whereOf(read(filterOptions, filter, 'count')) })
+    const where = whereOf(read(filterOptions, filter, 'count'))
+    return this.#store.fresh(() => this.#rows.count({ where }))
   }
 
   retry(id: string): Promise<JobRecord> {

@@ -1,3 +1,4 @@
+import type { Logger } from '../log/logger.js'
 import type { JobStore } from './job-store.js'
 import type { Runner } from './runner.js'
 
@@ -17,6 +18,7 @@ export interface EngineParts {
   readonly queues: readonly QueuePlan[]
   /** The longest that news from another process may go unnoticed. */
   readonly pollInterval: number
+  readonly logger: Logger
   readonly report: (error: unknown) => void
 }
 
@@ -31,8 +33,8 @@ export interface JobEngine {
   /** Takes no more jobs. The attempts under way go on. */
   stopTaking(): Promise<void>
   close(): Promise<void>
-  /** Throws where the engine depends on a server that does not answer. */
-  check?(): Promise<unknown>
+  /** Whether its server answers, where the engine depends on one. */
+  check?(): Promise<boolean>
 }
 
 /** How long a loop rests, given the time to the next job. One that is due but was not taken is another process's. */

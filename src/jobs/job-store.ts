@@ -3,7 +3,7 @@ import { increment } from '../repository/increment.js'
 import type { Repository } from '../repository/repository.js'
 import type { FieldChanges } from '../repository/types/input.js'
 import type { OrderBy, Where } from '../repository/types/where.js'
-import { JobRow } from './job-tables.js'
+import { JobRow, LeaseRow } from './job-tables.js'
 
 type Filter = Where<typeof JobRow>
 type Changes = FieldChanges<typeof JobRow>
@@ -32,9 +32,15 @@ export function waiting(delay = 0): Changes {
   return { state: 'waiting', runAt: due, checkAt: due, worker: null, finishedAt: null }
 }
 
+/** The changes that hand a running job back. It keeps its place in the queue. */
+export function handingBack(): Changes {
+  return { state: 'waiting', checkAt: new Date(), worker: null }
+}
+
 /** Every move of a job from one state to another that a worker makes. Each is safe beside any number of other workers. */
 export class JobStore {
   readonly rows: Repository<typeof JobRow>
+  readonly #leases: Repository<typeof LeaseRow>
   readonly #db: Database
   readonly #worker = crypto.randomUUID()
 
@@ -45,6 +51,12 @@ export class JobStore {
   ) {
     this.#db = db
     this.rows = db.repository(JobRow)
+    this.#leases = db.repository(LeaseRow)
+  }
+
+  /** Reads from the primary, since a replica may lag. It joins the caller's transaction, and takes no lock. */
+  fresh<T>(read: () => Promise<T>): Promise<T> {
+    return this.#db.transaction(read, { readOnly: true })
   }
 
   /** Takes up to `limit` of the waiting jobs that match, the most urgent first. With `early`, due or not. */
@@ -69,14 +81,17 @@ export class JobStore {
     })
   }
 
-  /** Extends this worker's leases, and gives those of `ids` that it no longer holds. */
-  renew(ids: readonly string[]): Promise<string[]> {
-    const held: Filter = { id: { in: ids }, state: 'running', worker: this.#worker }
-    return this.#db.transaction(async () => {
-      const kept = (await this.rows.list({ where: held, lock: true })).map(({ id }) => id)
-      await this.rows.updateWhere({ id: { in: kept } }, { checkAt: after(this.lease) })
-      return ids.filter((id) => !kept.includes(id))
-    })
+  /** Extends the lease on all of this worker's jobs. */
+  async renew(): Promise<void> {
+    await this.#leases.upsert({ worker: this.#worker, endsAt: after(this.lease) })
+  }
+
+  /** Those of the claimed rows whose jobs have since been cancelled, or given to another attempt. */
+  async lost(claimed: readonly JobRow[]): Promise<JobRow[]> {
+    const where: Filter = { id: { in: claimed.map(({ id }) => id) }, state: 'running' }
+    const running = await this.fresh(() => this.rows.select(['id', 'attempts'], { where }))
+    const attempts = new Map(running.map((row) => [row.id, row.attempts]))
+    return claimed.filter((row) => attempts.get(row.id) !== row.attempts)
   }
 
   /** Ends an attempt, in the caller's transaction. It gives false, and changes nothing, if the attempt has lost its job. */
@@ -84,18 +99,29 @@ export class JobStore {
     return (await this.rows.updateWhere({ id, attempts, state: 'running' }, changes)) === 1
   }
 
-  /** Puts back the jobs whose leases have run out, less those in `running`, and gives their number. */
-  async recover(running: readonly string[]): Promise<number> {
-    const lapsed: Filter = { state: 'running', checkAt: { lte: new Date() }, id: { notIn: running } }
-    if (!(await this.rows.exists(lapsed))) return 0
-    const lapses = increment(1)
-    await this.#take({ ...lapsed, lapses: { gte: maxLapses - 1 } }, { checkAt: 'asc' }, batchSize, () => ({
-      ...finishing('failed'),
-      lapses,
-      error: lapsedError,
-    }))
-    const back = (): Changes => ({ state: 'waiting', checkAt: new Date(), worker: null, lapses })
-    return (await this.#take(lapsed, { checkAt: 'asc' }, batchSize, back)).length
+  /**
+   * The ids of a batch of the jobs whose leases have run out. `running` are those under way here: any other that names
+   * this worker was left behind when the database failed. It finds none before the database takes writes.
+   */
+  async lapsed(running: readonly string[]): Promise<string[]> {
+    const where = await this.fresh(async () => {
+      const lapsed = await this.#lapsed(running)
+      return (await this.rows.exists(lapsed)) ? lapsed : undefined
+    })
+    if (!where) return []
+    const found = this.#db.transaction(() => this.rows.list({ where, limit: batchSize, lock: { onLocked: 'skip' } }))
+    return (await found).map(({ id }) => id)
+  }
+
+  /** Puts back those of `ids` whose leases have still not been renewed. */
+  recover(ids: readonly string[], running: readonly string[]): Promise<void> {
+    return this.#db.transaction(async () => {
+      const lapsed = await this.#lapsed(running, ids)
+      const lapses = increment(1)
+      const giveUp = () => ({ ...finishing('failed'), lapses, error: lapsedError })
+      await this.#take({ ...lapsed, lapses: { gte: maxLapses - 1 } }, { id: 'asc' }, batchSize, giveUp)
+      await this.#take(lapsed, { id: 'asc' }, batchSize, () => ({ ...handingBack(), lapses }))
+    })
   }
 
   /**
@@ -119,11 +145,9 @@ export class JobStore {
 
   /** The milliseconds until a waiting job that matches is next due by the field `by`, if there is one. */
   async untilNext(by: 'runAt' | 'checkAt', where: Filter = {}): Promise<number | undefined> {
-    const [next] = await this.rows.select([by], {
-      where: { ...where, state: 'waiting' },
-      orderBy: { [by]: 'asc' },
-      limit: 1,
-    })
+    const [next] = await this.fresh(() =>
+      this.rows.select([by], { where: { ...where, state: 'waiting' }, orderBy: { [by]: 'asc' }, limit: 1 }),
+    )
     return next && Math.max(0, next[by].getTime() - Date.now())
   }
 
@@ -135,11 +159,24 @@ export class JobStore {
     return (await this.rows.deleteWhere({ ...old, id: { in: found.map(({ id }) => id) } })) === batchSize
   }
 
+  /** Forgets the workers that have stopped or have nothing to do. */
+  async pruneLeases(): Promise<void> {
+    const ended = { endsAt: { lte: new Date() } }
+    if (await this.#leases.exists(ended)) await this.#leases.deleteWhere(ended)
+  }
+
   /** Moves a batch of the waiting jobs that an earlier release put in another queue. */
   async rehome(queue: string, names: readonly string[]): Promise<boolean> {
     const astray: Filter = { state: 'waiting', name: { in: names }, queue: { ne: queue } }
     if (!(await this.rows.exists(astray))) return false
     return (await this.#take(astray, { id: 'asc' }, batchSize, () => ({ queue }))).length === batchSize
+  }
+
+  async #lapsed(running: readonly string[], among?: readonly string[]): Promise<Filter> {
+    const now = new Date()
+    const others = await this.#leases.list({ where: { endsAt: { gt: now }, worker: { ne: this.#worker } } })
+    const worker = { notIn: others.map((lease) => lease.worker) }
+    return { state: 'running', checkAt: { lte: now }, worker, id: { notIn: running, ...(among && { in: among }) } }
   }
 
   #take(

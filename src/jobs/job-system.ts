@@ -1,5 +1,6 @@
 import type { Logger } from '../log/logger.js'
 import type { Database } from '../repository/database.js'
+import { internalsOf } from '../repository/internals.js'
 import { OwnTables } from '../repository/own-tables.js'
 import { BullEngine, type BullOptions } from './bullmq/bull-engine.js'
 import { EmbeddedEngine } from './embedded-engine.js'
@@ -41,19 +42,21 @@ export class JobSystem {
   /** Keeps the leases of the attempts under way, so it outlasts the other loops. */
   readonly #renewal: Loop
   readonly #upkeep: readonly Loop[]
+  /** The jobs that were last seen with their leases run out. */
+  #lapsed: readonly string[] = []
   #working: Promise<void> | undefined
 
   constructor(
     private readonly plan: JobPlan,
     private readonly options: JobSystemOptions,
   ) {
-    const { db, lease, pollInterval, queue, report } = options
+    const { db, lease, pollInterval, queue, logger, report } = options
     const wake = () => this.engine.wake()
     this.#tables = new OwnTables(db, jobsFormat)
     this.store = new JobStore(this.#tables.db, lease)
     this.runner = new Runner({ ...options, store: this.store, runnables: plan.runnables, requeued: wake })
-    const parts = { store: this.store, runner: this.runner, queues: plan.queues, pollInterval, report }
-    this.engine = queue ? new BullEngine(parts, queue, options.logger) : new EmbeddedEngine(parts)
+    const parts = { store: this.store, runner: this.runner, queues: plan.queues, pollInterval, logger, report }
+    this.engine = queue ? new BullEngine(parts, queue) : new EmbeddedEngine(parts, internalsOf(db).engine.bell('jobs'))
     this.jobs = new JobClient(this.#tables.db, this.store, plan.jobs, {
       added: wake,
       cancelled: (id) => this.runner.drop(id),
@@ -96,15 +99,27 @@ export class JobSystem {
     await this.#renewal.stop()
   }
 
+  /**
+   * Takes a job from its worker only at the second look. Leases also run out while nobody can write, as in an outage or
+   * while a slow job holds SQLite's writer, and a worker that is alive then needs a moment to renew its own.
+   */
   async #recover(): Promise<number> {
-    const recovered = await this.store.recover(this.runner.running)
-    if (recovered > 0) this.engine.wake()
-    return recovered > 0 ? 0 : this.options.lease / 3
+    const { store, runner } = this
+    const seen = this.#lapsed
+    this.#lapsed = []
+    if (seen.length > 0) {
+      await store.recover(seen, runner.running)
+      this.engine.wake()
+    }
+    this.#lapsed = await store.lapsed(runner.running)
+    const rest = this.options.lease / 3
+    return this.#lapsed.length > 0 ? Math.min(rest, 2000) : rest
   }
 
   async #tidy(): Promise<number> {
     const { store } = this
     const { keepFinished, keepFailed } = this.options
+    await store.pruneLeases()
     const more = [await store.prune('completed', keepFinished), await store.prune('cancelled', keepFinished)]
     if (keepFailed !== undefined) more.push(await store.prune('failed', keepFailed))
     for (const { name, jobs } of this.plan.queues) more.push(await store.rehome(name, jobs))

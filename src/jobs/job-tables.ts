@@ -24,7 +24,7 @@ export class JobRow extends UUIDv7Base(
     requestId: field.string().nullable(),
     queuedAt: field.dateTime(),
     runAt: field.dateTime(),
-    /** When it next needs attention: a waiting job is relayed, a lease ends, or a finished job's age is counted from. */
+    /** When it next needs attention: a waiting job is relayed, its first lease ends, or a finished job's age is counted from. */
     checkAt: field.dateTime(),
     worker: field.uuid().nullable(),
     startedAt: field.dateTime().nullable(),
@@ -46,5 +46,15 @@ export class ScheduleRow extends DefaultBase(
   { table: 'athanor_schedule' },
 ) {}
 
+/**
+ * A worker that has jobs, and how long it keeps them. A renewal must leave the jobs' own rows alone: a job's transaction
+ * at a stricter isolation level could not mark as done a row that had changed since it began.
+ */
+export class LeaseRow extends DefaultBase(
+  'Lease',
+  { worker: field.uuid().primaryKey(), endsAt: field.dateTime() },
+  { table: 'athanor_lease' },
+) {}
+
 /** The tables of an app that has jobs. */
-export const jobsFormat: TableFormat = { name: 'jobs', models: [JobRow, ScheduleRow], upgrades: [] }
+export const jobsFormat: TableFormat = { name: 'jobs', models: [JobRow, ScheduleRow, LeaseRow], upgrades: [] }

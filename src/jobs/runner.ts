@@ -8,7 +8,7 @@ import type { Handler } from './job-handler.js'
 import { checkInput, decodeInput } from './job-input.js'
 import { type Ending, JobLine } from './job-line.js'
 import { type JobRules, retryDelay } from './job-rules.js'
-import { finishing, type JobStore, waiting } from './job-store.js'
+import { finishing, handingBack, type JobStore, waiting } from './job-store.js'
 import type { JobRow } from './job-tables.js'
 
 /** A job that this process can run. */
@@ -47,6 +47,8 @@ function rejection(signal: AbortSignal): Promise<never> {
 /** Runs the attempts of claimed jobs, whichever engine claimed them. */
 export class Runner {
   readonly #attempts = new Set<Attempt>()
+  /** The attempts that are storing their outcome. An abort would come too late, and mislead the handler's clean-up. */
+  readonly #ending = new WeakSet<JobRow>()
   #releasing = false
 
   constructor(private readonly parts: RunnerParts) {}
@@ -69,21 +71,24 @@ export class Runner {
 
   /** Extends the leases of the attempts under way, and aborts those whose jobs are no longer theirs. */
   async renew(): Promise<void> {
-    const attempts = [...this.#attempts]
-    const gone = attempts.length > 0 ? await this.parts.store.renew(this.running) : []
-    for (const { row, control } of attempts) if (gone.includes(row.id)) control.abort(lost())
+    const { store } = this.parts
+    if (this.#attempts.size === 0) return
+    // The read goes first, since on SQLite the write may wait for the very attempt that is to be aborted.
+    const gone = await store.lost([...this.#attempts].map(({ row }) => row))
+    this.#abort(lost(), (row) => gone.includes(row))
+    await store.renew()
   }
 
   /** Aborts the attempt of a job that was cancelled. */
   drop(id: string): void {
-    for (const { row, control } of this.#attempts) if (row.id === id) control.abort(lost())
+    this.#abort(lost(), (row) => row.id === id)
   }
 
   /** Aborts every attempt, now and later, and hands its job back. That costs the job none of its retries. */
   release(): void {
     this.#releasing = true
     const reason = new JobAbortedError('job_released', 'The app shut down before the job finished. It will run again.')
-    for (const { control } of this.#attempts) control.abort(reason)
+    this.#abort(reason, () => true)
   }
 
   /** Waits until no attempt is under way. */
@@ -91,14 +96,22 @@ export class Runner {
     while (this.#attempts.size > 0) await Promise.all([...this.#attempts].map(({ done }) => done))
   }
 
+  #abort(reason: JobAbortedError, matches: (row: JobRow) => boolean): void {
+    for (const { row, control } of this.#attempts) if (matches(row) && !this.#ending.has(row)) control.abort(reason)
+  }
+
   async #attempt(row: JobRow, control: AbortController): Promise<void> {
     const { db, store, runnables, logger, report } = this.parts
     const runnable = runnables.get(row.name)
-    if (!runnable || this.#releasing) return void (await store.settle(row, waiting()))
+    if (!runnable || this.#releasing) return void (await store.settle(row, handingBack()))
 
     const { rules, handler } = runnable
     const { signal } = control
-    const unit = internalsOf(db).engine.openUnit()
+    // A replica may not have the rows that were committed with the job yet.
+    const unit = internalsOf(db).engine.openUnit({ primary: true })
+    const interrupt = unit.interruptible()
+    // A rollback alone would wait for a statement that is stuck.
+    signal.addEventListener('abort', () => void interrupt(signal.reason))
     const line = Object.assign(new JobLine(logger, row), { unit })
     const scope = new ProviderScope()
     const timeOut = () =>
@@ -117,6 +130,8 @@ export class Runner {
     let ending: Ending
     try {
       const result = await Promise.race([rejection(signal), line.run(() => unit.run(work))])
+      clearTimeout(timer)
+      this.#ending.add(row)
       await unit.commit()
       ending = { result }
     } catch (error) {
@@ -124,6 +139,7 @@ export class Runner {
       await unit.rollback()
     }
     clearTimeout(timer)
+    this.#ending.add(row)
     await line.run(async () => {
       if ('error' in ending) await this.#recordFailure(row, rules, line, ending.error).catch(report)
       await scope.close('error' in ending, report)
@@ -135,7 +151,7 @@ export class Runner {
     const { store, failed, requeued } = this.parts
     const code = error instanceof JobAbortedError ? error.code : undefined
     if (code === 'job_lost') return
-    if (code === 'job_released') await store.settle(row, waiting())
+    if (code === 'job_released') await store.settle(row, handingBack())
     else {
       failed(error)
       const failures = row.failures + 1

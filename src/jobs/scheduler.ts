@@ -29,9 +29,10 @@ export class Scheduler {
   /** Fires what is due, and gives the milliseconds until more is. Times that were missed are made up by one run. */
   async tick(): Promise<number> {
     let soonest = Date.now() + longestRest
-    for (const { name, nextAt: seen } of await this.#rows.list({
-      where: { name: { in: [...this.schedules.keys()] } },
-    })) {
+    const where = { name: { in: [...this.schedules.keys()] } }
+    // In a transaction, so that it is the primary that answers.
+    const stored = await this.db.transaction(() => this.#rows.list({ where }), { readOnly: true })
+    for (const { name, nextAt: seen } of stored) {
       const now = new Date()
       const isDue = seen !== null && seen <= now
       const nextAt = isDue ? (this.schedules.get(name)?.next(now) ?? null) : seen

@@ -1,15 +1,14 @@
-import { setTimeout as sleep } from 'node:timers/promises'
-import type { Queue, Worker } from 'bullmq'
+import { unescape as percentDecode } from 'node:querystring'
 import { outsideContext } from '../../context.js'
 import { codeOf } from '../../database/driver-failures.js'
-import { UnavailableError } from '../../errors/index.js'
-import type { Logger } from '../../log/logger.js'
+import { atMost } from '../../database/pool.js'
+import { ConfigError } from '../../errors/index.js'
 import { groupBy } from '../../repository/keys.js'
-import { type EngineParts, type JobEngine, type QueuePlan, restFor } from '../job-engine.js'
-import type { JobRow } from '../job-tables.js'
+import { type EngineParts, type JobEngine, restFor } from '../job-engine.js'
 import { Loop } from '../loop.js'
 import { type Broker, loadBroker } from './broker.js'
-import { ClaimBatcher } from './claim-batcher.js'
+import { Intake } from './intake.js'
+import { Link } from './link.js'
 
 /** Where BullMQ keeps an app's queues. */
 export interface BullOptions {
@@ -18,129 +17,140 @@ export interface BullOptions {
   readonly prefix: string
 }
 
-const patience = 5000
+const betweenChecks = 1000
 
-/** BullMQ's clients wait for a server without end. */
-async function bounded<T>(work: Promise<T>, ms: number): Promise<T> {
-  const control = new AbortController()
-  const timeOut = sleep(ms, undefined, { signal: control.signal }).then(() => {
-    throw new UnavailableError('queue_unavailable', `The queue did not answer within ${ms} ms.`)
-  })
-  return Promise.race([work, timeOut]).finally(() => control.abort())
-}
-
-/** The message that tells a worker of a job. It holds no input, and BullMQ keeps nothing of it afterwards. */
-function messageFor({ id, name, attempts, rank }: JobRow): Parameters<Queue['addBulk']>[0][number] {
-  // BullMQ drops a message whose id it holds, as it may still hold that of the attempt before.
-  const jobId = attempts === 0 ? id : `${id}-${attempts}`
-  return { name, data: { id }, opts: { jobId, priority: rank + 1001, removeOnComplete: true, removeOnFail: true } }
-}
+/** Waiting cures none of these: a wrong user, password or database, as Redis and PostgreSQL tell of it. */
+const refusal = /^(?:28000|28P01|3D000) |WRONGPASS|NOAUTH|invalid password|SASL:/
 
 /** Relays due jobs to BullMQ, which shares them out among the workers of any number of machines. */
 export class BullEngine implements JobEngine {
   readonly #relay: Loop
-  readonly #queues = new Map<string, Queue>()
-  readonly #workers: Worker[] = []
-  readonly #claims = new Set<Promise<unknown>>()
-  #broker: Promise<Broker> | undefined
-  #taking = true
+  readonly #watch: Loop
+  readonly #intakes: readonly Intake[]
+  #broker: Broker | undefined
+  /** The latest link, which may be opening or lost. */
+  #latest: Link | undefined
+  /** The latest link, while it is open. */
+  #link: Link | undefined
+  #state: 'new' | 'working' | 'stopping' | 'closed' = 'new'
   #down = false
 
   constructor(
     private readonly parts: EngineParts,
     private readonly options: BullOptions,
-    private readonly logger: Logger,
   ) {
     this.#relay = new Loop((woken) => this.#relayBatch(woken), parts.report)
+    this.#watch = new Loop(() => this.#keepLinked(), parts.report)
+    this.#intakes = parts.queues.map((queue) => new Intake(parts, queue))
   }
 
   async start(): Promise<void> {
-    await this.#load()
+    this.#broker = await loadBroker(this.options.url, this.#intakes.length)
+    await this.#connect().catch((error) => {
+      const reason = this.#describe(error)
+      if (!refusal.test(`${codeOf(error)} ${reason}`)) return
+      const advice = "Check QUEUE_URL's user, password and database name."
+      throw new ConfigError('connection_refused', `The queue refused the connection (${reason}). ${advice}`)
+    })
+    this.#watch.start()
     this.#relay.start()
   }
 
   async work(): Promise<void> {
-    const broker = await this.#load()
-    if (this.#taking) this.#workers.push(...this.parts.queues.map((queue) => this.#serve(broker, queue)))
+    if (this.#state !== 'new') return
+    this.#state = 'working'
+    if (this.#link) this.#consume(this.#link)
   }
 
   wake(): void {
-    if (!this.#down) this.#relay.wake()
+    this.#relay.wake()
   }
 
   async stopTaking(): Promise<void> {
-    this.#taking = false
-    await Promise.allSettled([...this.#workers.map((worker) => worker.pause(true)), ...this.#claims])
+    if (this.#state !== 'closed') this.#state = 'stopping'
+    await Promise.all([this.#link?.pause(), ...this.#intakes.map((intake) => intake.stop())])
   }
 
   async close(): Promise<void> {
-    await bounded(this.#relay.stop(), 500).catch(() => undefined)
-    const closing = [
-      ...this.#workers.map((worker) => worker.close(true)),
-      ...[...this.#queues.values()].map((queue) => queue.close()),
-    ]
-    await bounded(Promise.allSettled(closing), 500).catch(() => undefined)
+    this.#state = 'closed'
+    const stopped = Promise.all([this.#relay.stop(), this.#watch.stop()])
+    // What was sent before the ping, such as a message that is handed back, has time to arrive.
+    await atMost(500, Promise.allSettled([stopped, this.#link?.ping()]))
+    await this.#latest?.close()
+    await stopped
   }
 
-  async check(): Promise<unknown> {
-    return (await this.#queue(this.parts.queues[0]?.name ?? 'default')).isPaused()
-  }
-
-  #load(): Promise<Broker> {
-    this.#broker ??= loadBroker(this.options.url)
-    return this.#broker
-  }
-
-  async #queue(name: string): Promise<Queue> {
-    const broker = await this.#load()
-    const queue =
-      this.#queues.get(name) ??
-      outsideContext(() => broker.queue(`${this.options.prefix}-${name}`).on('error', (error) => this.#wentDown(error)))
-    this.#queues.set(name, queue)
-    return queue
-  }
-
-  #serve(broker: Broker, { name, concurrency, jobs }: QueuePlan): Worker {
-    const { store, runner } = this.parts
-    const batcher = new ClaimBatcher(store, jobs)
-    // A message that is not acted on costs only time: its row still waits, and is offered again.
-    const process = async (id: string): Promise<void> => {
-      if (!this.#taking) return
-      const claim = batcher.claim(id).then((row) => ({ attempt: row && runner.run(row) }))
-      this.#claims.add(claim)
-      await (await claim.finally(() => this.#claims.delete(claim))).attempt
-    }
-    return outsideContext(() =>
-      broker
-        .worker(`${this.options.prefix}-${name}`, concurrency, process)
-        .on('error', (error) => this.#wentDown(error)),
+  async check(): Promise<boolean> {
+    return (
+      (await this.#link?.ping().then(
+        () => true,
+        () => false,
+      )) ?? false
     )
+  }
+
+  async #connect(): Promise<void> {
+    const broker = this.#broker
+    if (!broker || this.#state === 'closed') return
+    const link = outsideContext(() => new Link(broker, (error) => this.#wentDown(error)))
+    this.#latest = link
+    await outsideContext(() => link.open())
+    this.#link = link
+    if (this.#state === 'working') this.#consume(link)
+    this.#relay.wake()
+  }
+
+  async #keepLinked(): Promise<number> {
+    // The link tells `#wentDown` of a failure.
+    if (!this.#link) await this.#connect().catch(() => undefined)
+    // Only a link that has lasted ends an outage, or a server that connects but refuses work would fill the log.
+    else if ((await this.check()) && this.#down) {
+      this.#down = false
+      this.parts.logger.write('info', 'The queue is available again.')
+    }
+    return betweenChecks
+  }
+
+  #consume(link: Link): void {
+    for (const intake of this.#intakes) {
+      const { name, concurrency } = intake.queue
+      const { lease } = this.parts.store
+      outsideContext(() => link.consume(this.#nameOf(name), concurrency, lease, (message) => intake.take(message)))
+    }
   }
 
   async #relayBatch(woken: boolean): Promise<number> {
     const { store, pollInterval } = this.parts
+    const link = this.#link
+    if (!link) return pollInterval
     const untilNext = woken ? 0 : await store.untilNext('checkAt')
-    const rows = untilNext === 0 ? await store.offer() : []
-    if (rows.length === 0) return restFor(untilNext || (await store.untilNext('checkAt')), pollInterval)
+    if (untilNext !== 0) return restFor(untilNext, pollInterval)
+    const rows = await store.offer()
     try {
-      for (const [name, group] of groupBy(rows, ({ queue }) => queue)) {
-        await bounded((await this.#queue(name)).addBulk(group.map(messageFor)), patience)
-      }
-    } catch (error) {
-      this.#wentDown(error)
+      for (const [name, group] of groupBy(rows, ({ queue }) => queue)) await link.send(this.#nameOf(name), group)
+    } catch {
       await store.withdraw(rows)
-      return 1000
     }
-    if (this.#down) this.logger.write('info', 'The queue is available again.')
-    this.#down = false
-    return 0
+    return restFor(0, pollInterval)
+  }
+
+  #nameOf(queue: string): string {
+    return `${this.options.prefix}-${queue}`
   }
 
   /** Logs once for each outage. */
   #wentDown(error: unknown): void {
-    const reason = (error instanceof Error && error.message) || String(codeOf(error))
-    if (!this.#down)
-      outsideContext(() => this.logger.write('warn', `The queue is unavailable, so jobs wait: ${reason}`))
+    this.#link = undefined
+    if (this.#down || this.#state === 'closed') return
     this.#down = true
+    const message = `The queue is unavailable, so jobs wait: ${this.#describe(error)}`
+    outsideContext(() => this.parts.logger.write('warn', message))
+  }
+
+  /** Only this may be told of an error: ioredis puts the failed command in it, password and all, and Redis may quote that. */
+  #describe(error: unknown): string {
+    const reason = (error instanceof Error && error.message) || String(codeOf(error))
+    const password = percentDecode(new URL(this.options.url).password)
+    return password ? reason.replaceAll(password, '*****') : reason
   }
 }
