@@ -43,3 +43,24 @@ authors.update(author.id, { books: author.books })
 
 const more: Changes<typeof Poet> = { odes: 1 }
 authors.update(author.id, more)
+
+const named = await authors.get('', {
+  load: {
+    books: { exists: true },
+    bookCount: { relation: 'books', count: true },
+    latest: { relation: 'books', limit: 1, load: { writer: { relation: 'author' } } },
+  },
+})
+expectTypeOf(named.books).toEqualTypeOf<boolean>()
+expectTypeOf(named.bookCount).toEqualTypeOf<number>()
+expectTypeOf(named.latest.map(({ writer }) => writer)).toEqualTypeOf<Author[]>()
+// @ts-expect-error: no such relation
+authors.list({ load: { works: { relation: 'bookz' } } })
+// @ts-expect-error: the name is a field's
+authors.list({ load: { name: { relation: 'books' } } })
+// @ts-expect-error: a misspelt option beside "relation"
+authors.list({ load: { works: { relation: 'books', limt: 1 } } })
+// @ts-expect-error: a wrong filter beside "relation"
+authors.list({ load: { works: { relation: 'books', where: { authorId: 1 } } } })
+// @ts-expect-error: a relation to one row has no count
+authors.list({ load: { books: { load: { writers: { relation: 'author', count: true } } } } })

@@ -62,7 +62,8 @@ function* fetchRelated(
   owners: unknown[],
   access: Access,
 ): Operation<[unknown, unknown][]> {
-  const { relation, count, withDeleted } = plan
+  const { relation, withDeleted } = plan
+  const count = plan.figure !== undefined
   const draft = new Draft(
     store,
     relation.target,
@@ -85,6 +86,11 @@ function* fetchRelated(
   })
 }
 
+function resultOf({ figure, relation }: LoadPlan, found: unknown[]): unknown {
+  if (figure) return figure === 'exists' ? found.length > 0 : (found[0] ?? 0)
+  return relation.many ? found : (found[0] ?? null)
+}
+
 /**
  * Loads relations onto rows that are already read, with one query for each relation at each depth.
  * The access `lock` takes none, but reads the rows' own database where writes go: a replica may lag behind them.
@@ -96,7 +102,7 @@ export function* loadInto(
   access: Access = 'read',
 ): Operation<void> {
   for (const plan of loads) {
-    const { name, near, many, owner: model, target } = plan.relation
+    const { near, owner: model, target } = plan.relation
     const via = target.bind === model.bind ? access : 'read'
     const owners = new Map(rows.map((row) => [primitiveOf(near, row[near.name]), row[near.name]]))
     owners.delete(null)
@@ -104,7 +110,7 @@ export function* loadInto(
     const related = groupBy(pairs, ([owner]) => owner)
     for (const row of rows) {
       const found = related.get(primitiveOf(near, row[near.name]))?.map(([, value]) => value) ?? []
-      row[name] = plan.count ? (found[0] ?? 0) : many ? found : (found[0] ?? null)
+      row[plan.name] = resultOf(plan, found)
     }
     if (plan.loads.length === 0) continue
     const children = pairs.map(([, row]) => row as FieldValues)

@@ -36,11 +36,13 @@ function rowReader(decode: Reader<FieldValues>, nested: readonly Nested[], first
   }
 }
 
+const isOne = (cell: unknown): boolean => Number(cell) === 1
+
 function nestLoad(scope: Scope, plan: LoadPlan): () => Nested {
-  const { relation, count } = plan
-  const { name, many } = relation
+  const { name, relation, figure } = plan
+  const { many } = relation
   const { draft } = scope
-  draft.note(`[${name} ${count}`)
+  draft.note(`[${relation.name} ${figure} ${name === relation.name ? '' : JSON.stringify(name)}`)
   const inner = scope.related(relation.target, plan.withDeleted)
   const condition = allOf([correlate(scope, relation, inner), inner.condition(plan.where)])
   const order = compileOrder(inner, plan.order)
@@ -49,13 +51,15 @@ function nestLoad(scope: Scope, plan: LoadPlan): () => Nested {
   draft.note(']')
   return () => {
     const rows = sql`from ${inner.from()}${whereClause(condition)}`
-    if (count || !draft.dialect.nest) return { name, cell: sql`(select count(*) ${rows})`, read: Number }
+    if (figure === 'exists')
+      return { name, cell: sql`case when exists (select 1 ${rows}) then 1 else 0 end`, read: isOne }
+    if (figure || !draft.dialect.nest) return { name, cell: sql`(select count(*) ${rows})`, read: Number }
     const { cells, read } = projection()
     return { name, cell: draft.dialect.nest(cells, sql`${rows}${order()}${page()}`), read: nestedReader(read, many) }
   }
 }
 
-/** A scope's rows, with `loads` as subqueries. Each load must be a count, unless the dialect can nest. */
+/** A scope's rows, with `loads` as subqueries. Each load must be of a figure, unless the dialect can nest. */
 export function compileProjection(scope: Scope, loads: readonly LoadPlan[]): () => Projection {
   const pending = loads.map((plan) => nestLoad(scope, plan))
   return () => {

@@ -55,7 +55,7 @@ function* run(
   const draft = new Draft(store, model, withTotal ? 'page' : 'select')
   const scope = new Scope(draft, view)
   // A subquery beside a lock would show its rows as they were before the wait for that lock.
-  const nested = loads.filter((load) => !lock && (load.count || draft.dialect.nest) && staysIn(model.bind, load))
+  const nested = loads.filter((load) => !lock && (load.figure || draft.dialect.nest) && staysIn(model.bind, load))
   const condition = allOf([scope.condition(selection.where), after && compileAfter(scope, terms, after)])
   const order = compileOrder(scope, terms)
   const page = compilePage(scope, selection.limit, offset)

@@ -3,7 +3,7 @@ import type { OrderBy, Where } from './where.js'
 
 /** How to load a relation to one row. */
 export interface LoadOne<M extends AnyModel> {
-  load?: Relations<M>
+  load?: Relations<M> | Record<string, { relation: RelationName<M> }>
   where?: Where<M>
   /** Loads soft-deleted rows too. */
   withDeleted?: boolean
@@ -16,11 +16,21 @@ export interface LoadMany<M extends AnyModel> extends LoadOne<M> {
   limit?: number
   /** Loads the number of rows in their place. */
   count?: true
+  /** Loads whether there are any rows, in their place. */
+  exists?: true
 }
 
-type Relations<M extends AnyModel> = {
-  [K in RelationName<M>]?: boolean | (IsMany<M, K> extends true ? LoadMany<TargetOf<M, K>> : LoadOne<TargetOf<M, K>>)
-}
+type HowToLoad<M extends AnyModel, K extends keyof ShapeOf<M>> =
+  IsMany<M, K> extends true ? LoadMany<TargetOf<M, K>> : LoadOne<TargetOf<M, K>>
+
+type Relations<M extends AnyModel> = { [K in RelationName<M>]?: boolean | HowToLoad<M, K> }
+
+/** A relation that is loaded under a name of the caller's. */
+type Renamed<M extends AnyModel, Name, How> = Name extends keyof InstanceType<M>
+  ? never
+  : How extends { relation: infer K extends RelationName<M> }
+    ? { relation: K } & HowToLoad<M, K> & OnlyOptions<M, K, Omit<How, 'relation'>>
+    : { relation: RelationName<M> }
 
 // A type argument may have keys beyond those of its constraint, so each of its own keys is looked at.
 type OnlyRelations<M extends AnyModel, L> = {
@@ -28,7 +38,7 @@ type OnlyRelations<M extends AnyModel, L> = {
     ? ShapeOf<M>[K] extends { '~field': unknown }
       ? never
       : OnlyOptions<M, K, L[K]>
-    : never
+    : Renamed<M, K, L[K]>
 }
 
 type OnlyOptions<M extends AnyModel, K extends keyof ShapeOf<M>, How> = How extends object
@@ -53,15 +63,21 @@ type Loaded<M extends AnyModel, K extends keyof ShapeOf<M>, How> = How extends f
   ? undefined
   : How extends { count: true }
     ? number
-    : IsMany<M, K> extends true
-      ? Related<TargetOf<M, K>, How>[]
-      : Related<TargetOf<M, K>, How> | MissingOf<M, K> | (How extends { where: object } ? null : never)
+    : How extends { exists: true }
+      ? boolean
+      : IsMany<M, K> extends true
+        ? Related<TargetOf<M, K>, How>[]
+        : Related<TargetOf<M, K>, How> | MissingOf<M, K> | (How extends { where: object } ? null : never)
 
 /** A row of a model, with the relations in `L`: `Row<typeof Author, { books: true }>`. */
 export type Row<M extends AnyModel, L = NoLoad> = [keyof L] extends [never]
   ? InstanceType<M>
   : InstanceType<M> & {
-      -readonly [K in keyof L as L[K] extends false ? never : K]: Loaded<M, K & keyof ShapeOf<M>, L[K]>
+      -readonly [K in keyof L as L[K] extends false ? never : K]: Loaded<
+        M,
+        (L[K] extends { relation: infer Name } ? Name : K) & keyof ShapeOf<M>,
+        L[K]
+      >
     }
 
 /** A row with a repository's default load, and a call's own laid over it. */

@@ -28,7 +28,8 @@ export interface Written extends Entry {
 /** Whether some input is a copy of a whole row, as `{ ...row }` is, and holds under `name` a relation as it was loaded. */
 export function isLoaded(model: ModelInfo, input: FieldValues, name: string): boolean {
   const value = input[name]
-  const looksLoaded = value === null || typeof value === 'number' || [value].flat().every(isStoredRow)
+  const looksLoaded =
+    value === null || ['number', 'boolean'].includes(typeof value) || [value].flat().every(isStoredRow)
   return looksLoaded && model.relations.has(name) && model.fields.every((field) => field.name in input)
 }
 

@@ -91,6 +91,52 @@ describe.each(executors)('loads on $name', (database) => {
     expect(books.map(({ tags }) => tags)).toEqual([2, 0, 1])
   })
 
+  it('loads whether there are rows, at any depth', async () => {
+    const { authors } = await library()
+    const found = await authors.list({ load: { books: { exists: true } } })
+    expect(found.map(({ books }) => books)).toEqual([true, true, false])
+    const { books } = await authors.get(1, { load: { books: { load: { tags: { exists: true } } } } })
+    expect(books.map(({ tags }) => tags)).toEqual([true, false, true])
+  })
+
+  it('loads one relation several times, under other names', async () => {
+    const book = await (await library()).books.get(1, {
+      load: {
+        tags: { limit: 1 },
+        tagCount: { relation: 'tags', count: true },
+        isBanned: { relation: 'tags', where: { label: 'banned' }, exists: true },
+        writer: { relation: 'author', load: { dearest: { relation: 'books', orderBy: { price: 'desc' }, limit: 1 } } },
+      },
+    })
+    expect(book).toMatchObject({ tags: [{ id: 1 }], tagCount: 2, isBanned: false, writer: { dearest: [{ id: 3 }] } })
+    expect(book).not.toHaveProperty('author')
+  })
+
+  it('tells apart loads that differ only in a name, or in its relation', async () => {
+    const { authors } = await library()
+    expect((await authors.get(1, { load: { a: { relation: 'books', count: true } } })).a).toBe(3)
+    expect((await authors.get(1, { load: { b: { relation: 'books', count: true } } })).b).toBe(3)
+    expect((await authors.get(1, { load: { b: { relation: 'pupils', count: true } } })).b).toBe(2)
+  })
+
+  it('neither writes back nor sends what was loaded under another name', async () => {
+    const { books } = await library()
+    const book = await books.get(1, { load: { tagCount: { relation: 'tags', count: true } } })
+    expect((await books.update(1, book)).toJSON()).toEqual(book.toJSON())
+  })
+
+  it.each([
+    ['bad_option', { name: { relation: 'books' } }],
+    ['bad_option', { pupils: { relation: 'books' } }],
+    ['bad_option', { toJSON: { relation: 'books' } }],
+    ['unknown_relation', { works: { relation: 'bookz' } }],
+    ['unknown_option', { books: { count: true, exists: true } }],
+    ['unknown_option', { mentor: { exists: true } }],
+  ])('refuses with %s the load %j', async (code, load) => {
+    const { authors } = await library()
+    await expect(async () => authors.list({ load: load as never })).rejects.toMatchObject({ code })
+  })
+
   it('counts parents in the limit and the total', async () => {
     const page = await (await library()).authors.listAndCount({
       orderBy: { id: 'desc' },
