@@ -29,6 +29,8 @@ export interface FieldSpec {
   readonly role?: Role | undefined
   /** The field that a slug is made from. */
   readonly slugSource?: string | undefined
+  /** The slugs that count as taken. */
+  readonly reservedSlugs?: readonly string[] | undefined
   readonly column?: string | undefined
   readonly alias?: string | undefined
   readonly description?: string | undefined

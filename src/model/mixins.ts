@@ -2,6 +2,7 @@ import { mixin } from './base.js'
 import type { Mixin } from './definition.js'
 import { amend, type Field } from './field.js'
 import { field } from './fields.js'
+import { faultInNames } from './option-faults.js'
 
 type Stamp<Role extends string> = Field<Date, Date | string, 'kind:dateTime' | 'locked' | 'optional' | Role>
 
@@ -32,9 +33,20 @@ type SlugFields = {
   slug: Field<string, string, 'text' | 'kind:string' | 'unique' | 'locked' | 'optional' | 'role:slug'>
 }
 
-/** Adds a unique `slug`, made from the field `source` when a row is added. A taken one gets a random suffix. */
-export function slugged(source: string): Mixin<SlugFields> {
+/**
+ * Adds a unique `slug`, made from the field `source` when a row is added. A taken one gets a random suffix, and so does
+ * one in `reserved`, such as `feed` beside a route `/articles/feed`.
+ */
+export function slugged(source: string, options?: { readonly reserved?: readonly string[] }): Mixin<SlugFields> {
+  const reservedSlugs = options?.reserved ?? []
+  const isList = Array.isArray(reservedSlugs) && reservedSlugs.every((slug) => typeof slug === 'string')
+  const fault = faultInNames(options, ['reserved']) ?? (isList ? undefined : 'needs a list of slugs as "reserved"')
   return mixin<SlugFields>({
-    slug: amend(field.string({ max: 100 }).unique().readOnly(), { role: 'slug', slugSource: source }),
+    slug: amend(field.string({ max: 100 }).unique().readOnly(), {
+      role: 'slug',
+      slugSource: source,
+      reservedSlugs,
+      fault,
+    }),
   })
 }

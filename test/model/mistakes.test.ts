@@ -105,6 +105,7 @@ describe('a mistake that fails at start-up', () => {
     ['Book.toJSON has the name of a method', () => [UUIDBase('Book', { toJSON: field.int() })]],
     ['Book was given something that is not a mixin', () => [UUIDBase.with(loose(slugged))('Book', {})]],
     ['A mixin of Book has no option "index"', () => [UUIDBase.with(mixin({}, loose({ index: [] })))('Book', {})]],
+    ['Book.slug needs a list of slugs', () => [UUIDBase.with(slugged('id', loose({ reserved: 'new' })))('Book', {})]],
     ['Book.slug is made from "titel"', () => [UUIDBase.with(slugged('titel'))('Book', {})]],
     ['Report needs the option "query"', () => [SQLQuery('Report', {}, { query: loose('select 1') })]],
     ['Author needs the option "inheritance"', () => children(Author, {})],

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util'
-import { CheckError, DuplicateKeyError, ForeignKeyError, field, IdentityBase, UUIDBase } from 'athanor'
+import { CheckError, DuplicateKeyError, ForeignKeyError, field, IdentityBase, slugged, UUIDBase } from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { executors } from '../../support/databases.js'
 import { Account, blog, failure, times } from './models.js'
@@ -116,6 +116,12 @@ describe.each(executors)('adding on $name', (database) => {
     await posts.delete((await posts.add({ title: 'A' })).id)
     const rows = await posts.addMany([{ title: 'A' }, { title: 'B' }, { title: 'B' }])
     expect(rows.map(({ slug }) => slug).join()).toMatch(/^a-\w{6},b,b-\w{6}$/)
+  })
+
+  it('gives a reserved slug a suffix', async () => {
+    class Page extends IdentityBase.with(slugged('title', { reserved: ['new'] }))('Page', { title: field.string() }) {}
+    const rows = await (await database.open([Page])).repository(Page).addMany([{ title: 'New!' }, { title: 'News' }])
+    expect(rows.map(({ slug }) => slug).join()).toMatch(/^new-\w{6},news$/)
   })
 
   it('refuses a given slug that is taken, and tells another duplicate from a taken slug', async () => {
