@@ -131,12 +131,26 @@ describe('jwtAuth', () => {
     await expect(serveJwt({ algorithm: 'RS256' })).rejects.toThrow(/does not suit/)
   })
 
-  it.each([{ algorithm: 'none' }, { expiresIn: Infinity }, { scheme: 'Two words' }, { secret }])(
-    'refuses %j',
-    (options) => {
-      expect(() => jwtAuth(options as JwtOptions, () => 1)).toThrow(Object.keys(options)[0])
-    },
-  )
+  it('signs with a temporary secret that no other app has, where it may and JWT_SECRET is not set', async () => {
+    const [one, other] = [await serveJwt({ temporarySecret: true }, ''), await serveJwt({ temporarySecret: true }, '')]
+    const token = await one.signed()
+    expect([(await one.me(token)).status, (await other.me(token)).status]).toEqual([200, 401])
+  })
+
+  it('prefers JWT_SECRET to a temporary secret, and still refuses a short one', async () => {
+    expect((await (await serveJwt({ temporarySecret: true })).me(tokenOf({}))).status).toBe(200)
+    await expect(serveJwt({ temporarySecret: true }, 'short')).rejects.toThrow(/JWT_SECRET/)
+  })
+
+  it.each([
+    { algorithm: 'none' },
+    { temporarySecret: true, algorithm: 'RS256' },
+    { expiresIn: Infinity },
+    { scheme: 'Two words' },
+    { secret },
+  ])('refuses %j', (options) => {
+    expect(() => jwtAuth(options as JwtOptions, () => 1)).toThrow(Object.keys(options)[0])
+  })
 })
 
 describe('several ways to sign in', () => {

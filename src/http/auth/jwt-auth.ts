@@ -1,5 +1,7 @@
+import { randomBytes } from 'node:crypto'
 import { z } from 'zod'
 import { ConfigError } from '../../errors/index.js'
+import { log } from '../../log/log.js'
 import { checkOptionNames } from '../../providers/check-option-names.js'
 import { type Provider, type ProviderContext, provide } from '../../providers/provider.js'
 import { Authentication, type UserIn } from './authentication.js'
@@ -25,6 +27,8 @@ export interface JwtOptions<Schema = z.ZodType<object>> {
   readonly algorithm?: JwtRules['algorithm'] | undefined
   /** An app-wide provider of the keys. By default they are the secrets in `JWT_SECRET`, of which the first signs. */
   readonly keys?: Provider<JwtKeys> | undefined
+  /** Where `JWT_SECRET` is not set, signs with a random secret that lasts as long as the app, and warns. For development. */
+  readonly temporarySecret?: boolean | undefined
   /** How many seconds a new token lasts. By default an hour. */
   readonly expiresIn?: number | undefined
   /** The `iss` that tokens are given, and must have. */
@@ -46,11 +50,22 @@ export interface JwtAuthentication<User = unknown, Claims = Record<string, unkno
 /** The keys in the setting `JWT_SECRET`. An app replaces it. */
 export const jwtSecretKeys: Provider<JwtKeys> = provide({ scope: 'app', name: 'JWT_SECRET' }, () => ({ verify: [] }))
 
+const secretOrTemporary = provide(
+  { scope: 'app', name: 'JWT_SECRET', use: { keys: jwtSecretKeys } },
+  ({ keys }): JwtKeys => {
+    if (keys.verify.length > 0) return keys
+    log.warn('JWT_SECRET is not set, so tokens are valid only in this process, until it ends.')
+    const secret = randomBytes(64).toString('base64')
+    return { verify: [secret], sign: secret }
+  },
+)
+
 const optionNames = [
   'name',
   'scheme',
   'algorithm',
   'keys',
+  'temporarySecret',
   'expiresIn',
   'issuer',
   'audience',
@@ -94,9 +109,17 @@ export function jwtAuth<
     throw new ConfigError('invalid_option', 'jwtAuth takes options and a function: jwtAuth({}, ({ userId }) => user).')
   }
   checkOptionNames('jwtAuth', options, optionNames)
-  const { name = 'jwt', scheme = 'Bearer', keys = jwtSecretKeys } = options
-  optionCheck('jwtAuth')(httpToken.test(scheme), 'scheme', 'one word, such as Bearer or Token')
+  const { name = 'jwt', scheme = 'Bearer', temporarySecret = false } = options
   const rules = rulesFrom(options)
+  const check = optionCheck('jwtAuth')
+  check(httpToken.test(scheme), 'scheme', 'one word, such as Bearer or Token')
+  const maySubstitute = temporarySecret === true && !options.keys && rules.algorithm.startsWith('HS')
+  check(
+    temporarySecret === false || maySubstitute,
+    'temporarySecret',
+    'false, or true with an HS algorithm and no "keys"',
+  )
+  const keys = options.keys ?? (temporarySecret ? secretOrTemporary : jwtSecretKeys)
   const codec = provide({ scope: 'app', name: 'tokens', use: { keys } }, (used) => createJwtCodec(used.keys, rules))
   const prefix = `${scheme.toLowerCase()} `
 
