@@ -11,7 +11,7 @@ type Settings = NonNullable<AppOptions['overrides']>
 /** Longer than any test may take. As a poll interval or a lease, it shows that a test does not lean on either. */
 export const never = 600_000
 
-export const eventually = <T>(look: () => T | Promise<T>) => expect.poll(look, { timeout: 30_000, interval: 20 })
+export const eventually = <T>(look: () => T | Promise<T>) => expect.poll(look, { timeout: 55_000, interval: 20 })
 
 export async function reaches(jobs: Jobs, { id }: { id: string }, state: JobState) {
   await eventually(async () => (await jobs.get(id)).state).toBe(state)

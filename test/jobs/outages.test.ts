@@ -1,0 +1,109 @@
+import { job } from 'athanor'
+import { describe, expect, it } from 'vitest'
+import { requireRedis } from '../edge/redis.js'
+import { clientOf } from '../http/serve.js'
+import { postgres, rawQuery, sqlite } from '../support/databases.js'
+import { launch } from '../support/process.js'
+import { eventually, gate, Note, reaches, start } from './fixture.js'
+import { ownRedis } from './own-redis.js'
+
+const ping = job('ping', {}, () => {})
+const options = { jobs: [ping] }
+const others = 'from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()'
+
+describe('a queue on Redis', () => {
+  requireRedis()
+
+  it('lets jobs wait while it is down, and logs the outage once', async () => {
+    const redis = await ownRedis()
+    const { app, jobs, lines } = await start({ DATABASE_URL: await sqlite.createUrl(), QUEUE_URL: redis.url }, options)
+    const waiting = await jobs.enqueue(ping)
+    expect(await clientOf(app).get('/health')).toMatchObject({ status: 200, body: { checks: { queue: 'degraded' } } })
+    await redis.start()
+    await reaches(jobs, waiting, 'completed')
+    await eventually(() => lines.flatMap(({ message }) => message ?? [])).toEqual([
+      expect.stringContaining('The queue is unavailable'),
+      'The queue is available again.',
+    ])
+  })
+
+  it('stops start-up for a wrong password, and does not print it', async () => {
+    const redis = await ownRedis('--requirepass', 'right')
+    await redis.start()
+    const settings = { DATABASE_URL: await sqlite.createUrl(), QUEUE_URL: redis.url.replace('//', '//:mistaken@') }
+    const error = await start(settings, options).catch((error) => error)
+    expect([error.code, error.cause]).toEqual(['connection_refused', undefined])
+    expect(error.message).not.toContain('mistaken')
+  })
+
+  it('lets the process end when the app closes during an outage', async () => {
+    const redis = await ownRedis()
+    await redis.start()
+    const env = { DATABASE_URL: await sqlite.createUrl(), QUEUE_URL: redis.url, LOG_LEVEL: 'info' }
+    const { child, output, exited } = launch('test/jobs/shop.ts', { args: ['brief'], env })
+    await eventually(() => output.stdout).toContain('Waiting for jobs')
+    await redis.kill()
+    await eventually(() => output.stdout).toContain('The queue is unavailable')
+    child.stdin.end()
+    expect([await exited, output.stderr]).toEqual([0, ''])
+  })
+})
+
+describe('PostgreSQL', () => {
+  postgres.required()
+
+  it('as a queue is set up by several apps at once, which outlive their connections', async () => {
+    const settings = { DATABASE_URL: await sqlite.createUrl(), QUEUE_URL: await postgres.createUrl(), JOBS_LEASE: 1000 }
+    const apps = await Promise.all([start(settings, options), start(settings, options), start(settings, options)])
+    const [{ jobs }] = apps
+    expect(apps.flatMap(({ lines }) => lines)).toEqual([])
+    await rawQuery(settings.QUEUE_URL, `select pg_terminate_backend(pid) ${others}`)
+    expect(await reaches(jobs, await jobs.enqueue(ping), 'completed')).toMatchObject({ attempts: 1 })
+  })
+
+  it('wakes a lone worker, which listens again after losing its connection', async () => {
+    const DATABASE_URL = await postgres.createUrl()
+    const { jobs } = await start({ DATABASE_URL, JOBS_WORKER: false }, options)
+    await start({ DATABASE_URL }, options)
+    const listeners = `${others} and query like 'listen%'`
+    for (let round = 0; round < 2; round++) {
+      await eventually(() => rawQuery(DATABASE_URL, `select pid ${listeners}`)).toHaveLength(1)
+      await reaches(jobs, await jobs.enqueue(ping), 'completed')
+      await rawQuery(DATABASE_URL, `select pg_terminate_backend(pid, 10000) ${listeners}`)
+    }
+  })
+
+  it('completes a serializable job whose lease was renewed meanwhile', async () => {
+    const held = gate()
+    const strict = job('strict', { retries: 0 }, ({ db }) =>
+      db.transaction(() => db.repository(Note).add({ text: 'kept' }).then(held.pass), { isolation: 'serializable' }),
+    )
+    const DATABASE_URL = await postgres.createUrl()
+    const { jobs } = await start({ DATABASE_URL, JOBS_LEASE: 300 }, { jobs: [strict] })
+    const enqueued = await jobs.enqueue(strict)
+    await eventually(() => held.reached).toBe(1)
+    const leases = () => rawQuery(DATABASE_URL, 'select * from athanor_lease')
+    await eventually(leases).not.toEqual(await leases())
+    held.open()
+    expect(await reaches(jobs, enqueued, 'completed')).toMatchObject({ attempts: 1 })
+  })
+
+  it('runs and shows jobs while a replica lags', async () => {
+    const replica = await postgres.createUrl()
+    await (await start({ DATABASE_URL: replica }, options)).app.close()
+    const count = job('count', {}, ({ db }) => db.repository(Note).count())
+    const settings = { DATABASE_URL: await postgres.createUrl(), DATABASE_REPLICAS: [replica] }
+    const { db, jobs, lines } = await start(settings, { jobs: [count] })
+    await db.repository(Note).add({ text: 'new' })
+    await reaches(jobs, await jobs.enqueue(count, undefined, { delay: 50 }), 'completed')
+    await eventually(() => lines.find(({ job }) => job)?.job.result).toBe(1)
+  })
+})
+
+it('wakes a lone worker on SQLite', async () => {
+  const DATABASE_URL = await sqlite.createUrl()
+  const { jobs } = await start({ DATABASE_URL, JOBS_WORKER: false }, options)
+  await start({ DATABASE_URL }, options)
+  for (let round = 0; round < 3; round++) await reaches(jobs, await jobs.enqueue(ping), 'completed')
+  expect(await jobs.count({ state: 'completed' })).toBe(3)
+})
