@@ -30,6 +30,7 @@ import { type AppOptions, optionNames } from './app-options.js'
 import type { AppParts } from './app-parts.js'
 import { AppRedis } from './app-redis.js'
 import { settingsOfApp } from './define-settings.js'
+import { type Addition, notingAdditions } from './fastify-additions.js'
 import { Health, serveHealth } from './health.js'
 import { LifeCycle } from './life-cycle.js'
 import { mountPlugin } from './mount.js'
@@ -79,8 +80,8 @@ export function createApp<
   )
   const jobPlan = planJobs(options, defaultConcurrency(settings), providers, outermost.providers)
 
-  const obfuscateCookies = auth.maskedCookies(settings.LOG_OBFUSCATE_COOKIES)
-  const logger = new Logger({ ...logOptions(options.log, settings), obfuscateCookies }, hiddenNames(catalog, routes))
+  const masked = auth.masked(settings)
+  const logger = new Logger({ ...logOptions(options.log, settings), obfuscateHeaders: masked.headers, obfuscateCookies: masked.cookies }, [...hiddenNames(catalog, routes), ...masked.query])
   const errorHooks = new ErrorHooks(options.onError, logger)
   const requests = new RequestLog(logger, errorHooks.tell)
   const { report } = requests
@@ -112,14 +113,23 @@ export function createApp<
   serveOpenApi(parts, options.openapi)
   serveHealth(parts, options.health)
 
+  const additions: Addition[] = []
   const controls = runApp(parts, errorHooks, () => jobs.work(), options.handleSignals)
   return {
     db: db as Database<Models[number]>,
     settings: settings as AppSettings<Shape>,
-    fastify,
+    fastify: notingAdditions(fastify, additions),
     plugin: mountPlugin(parts, controls),
     jobs: db.jobs,
     ...controls,
-    [insideKey]: { options: options as unknown as AppOptions, parts, connection, jobs: jobs.system },
+    [insideKey]: {
+      options: options as unknown as AppOptions,
+      parts,
+      connection,
+      jobs: jobs.system,
+      graph: providers,
+      replacements: outermost.providers,
+      additions,
+    },
   }
 }

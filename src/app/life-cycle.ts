@@ -53,6 +53,12 @@ export class LifeCycle {
     this.#waiting.push(step)
   }
 
+  /** Adds a step just ahead of the one with that name. */
+  addBefore(name: string, step: Step): void {
+    const at = this.#waiting.findIndex((other) => other.name === name)
+    this.#waiting.splice(at, 0, step)
+  }
+
   /** Throws if shutdown has begun. */
   requireOpen(): void {
     if (!this.stopping.aborted) return

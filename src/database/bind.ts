@@ -80,6 +80,11 @@ export class Bind {
     for (const url of this.#replicaUrls) this.#replicas.push(await openDriver(url, this.settings))
   }
 
+  /** For tests: puts another driver in the place of the open primary's. */
+  async wrapPrimary(wrap: (primary: Driver) => Promise<Driver>): Promise<void> {
+    this.#primary = await wrap(this.primary)
+  }
+
   openSync(): void {
     this.#primary = openDriverSync(this.#url, this.settings)
   }

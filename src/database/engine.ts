@@ -8,6 +8,7 @@ import { Executor } from './executor.js'
 import { drive, driveAsync } from './flow.js'
 import type { Operation } from './operation.js'
 import { defaultBind, type EngineOptions, settingsByBind } from './options.js'
+import { RolledBackDriver } from './rolled-back-driver.js'
 import { Scope, type ScopeRules } from './scope.js'
 import type { TransactionOptions } from './transaction-options.js'
 import { UnitOfWork } from './unit-of-work.js'
@@ -53,6 +54,15 @@ export class Engine {
       throw error
     }
     this.#opening = Promise.resolve()
+  }
+
+  /** For tests: all that is done on a database from now on is rolled back when it closes. */
+  async keepNothing(): Promise<void> {
+    for (const bind of this.#binds.values()) {
+      // SQLite's calls may come without promises, and a test has a database in memory at no cost.
+      if (bind.synchronous) continue
+      await bind.wrapPrimary((primary) => RolledBackDriver.around(primary, bind.settings.acquireTimeout))
+    }
   }
 
   server(bind: string): ServerInfo {

@@ -9,6 +9,7 @@ export interface ProviderNode {
   readonly appWide: boolean
   /** Set at start-up, for an app-wide provider. */
   value?: unknown
+  making?: Promise<void>
 }
 
 /** All the providers that one app uses, and the values of those that are app-wide. */
@@ -28,12 +29,15 @@ export class ProviderGraph {
     return node
   }
 
-  /** Makes the app-wide values, each after those that it uses. */
+  /** Makes the app-wide values, each after those that it uses. A later call makes only those planned since. */
   async start(db: Database): Promise<void> {
     const onClose = (cleanUp: CleanUp) => this.#scope.addCleanUp(cleanUp)
     for (const node of this.#appWide) {
-      const used = Object.fromEntries(node.uses.map(([name, { value }]) => [name, value]))
-      node.value = await node.provider.factory({ db, onClose, ...used } as never)
+      node.making ??= (async () => {
+        const used = Object.fromEntries(node.uses.map(([name, { value }]) => [name, value]))
+        node.value = await node.provider.factory({ db, onClose, ...used } as never)
+      })()
+      await node.making
     }
   }
 

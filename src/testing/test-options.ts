@@ -1,0 +1,77 @@
+import type { DatabaseOptions } from '../app/app-database.js'
+import type { AppOptions } from '../app/app-options.js'
+import type { Isolation } from '../database/dialects/scratch-database.js'
+
+/** What a test client takes, beyond the options of `createApp`. */
+export interface TestOptions {
+  /** Keeps the client apart on the server that `database` names. Without it, that database is used as it is. */
+  readonly isolate?: Isolation | undefined
+  /** Makes a request reject with the error that the app would answer with a 5xx. */
+  readonly rethrow?: boolean | undefined
+}
+
+export const memory = 'sqlite::memory:'
+
+const addresses = ['DATABASE_URL', 'DATABASE_REPLICAS', 'REDIS_URL', 'QUEUE_URL']
+const secret = 'a secret for tests that guards nothing'
+
+const listOf = <T>(given: T | readonly T[] | undefined): T[] => [given ?? []].flat() as T[]
+
+export const spelledOut = (given: DatabaseOptions = {}): Exclude<DatabaseOptions, string> =>
+  typeof given === 'string' ? { url: given } : given
+
+/** An app's options, less all that names a server or a file. */
+function withoutAddresses({ env, envFile, database, overrides = {}, ...rest }: AppOptions): AppOptions {
+  const { url, replicas, binds = {}, ...tuning } = spelledOut(database)
+  return {
+    ...rest,
+    database: { ...tuning, binds: Object.fromEntries(Object.keys(binds).map((name) => [name, memory])) },
+    overrides: Object.fromEntries(Object.entries(overrides).filter(([name]) => !addresses.includes(name))),
+  }
+}
+
+/** The options of an app's copy for a test. Whatever the copy connects to, the test has named. */
+export function optionsForTest(ofApp: AppOptions, ofTest: AppOptions): AppOptions {
+  const base = withoutAddresses(ofApp)
+  const given = Object.fromEntries(Object.entries(ofTest).filter(([, value]) => value !== undefined))
+  const [own, other] = [spelledOut(base.database), spelledOut(ofTest.database)]
+  const { DATABASE_URL, ...overrides } = { ...base.overrides, ...ofTest.overrides }
+  const url = DATABASE_URL ?? other.url ?? memory
+  const usual = ofTest.envFile ? {} : { SESSION_SECRET: secret, JWT_SECRET: secret }
+  return {
+    ...base,
+    envFile: false,
+    ...given,
+    env: { ...usual, ...ofTest.env },
+    overrides: { STARTUP_TIMEOUT: 0, ...overrides, JOBS_WORKER: ofTest.overrides?.JOBS_WORKER ?? false },
+    database: { ...own, ...other, url, binds: { ...own.binds, ...other.binds } },
+    log: { ...base.log, ...ofTest.log },
+    providers: [...listOf(base.providers), ...listOf(ofTest.providers)],
+    createAll: ofTest.createAll ?? true,
+  }
+}
+
+/** Adds what a client listens with. */
+export function withListeners(
+  options: AppOptions,
+  heard: {
+    readonly line: (text: string) => unknown
+    readonly query: NonNullable<ReturnType<typeof spelledOut>['onQuery']>
+    readonly error: Extract<AppOptions['onError'], (...args: never[]) => unknown>
+  },
+): AppOptions {
+  const database = spelledOut(options.database)
+  return {
+    ...options,
+    log: { ...options.log, destination: { write: heard.line } },
+    overrides: { ...options.overrides, LOG_FORMAT: 'json' },
+    onError: [heard.error, ...listOf(options.onError)],
+    database: {
+      ...database,
+      onQuery(event) {
+        heard.query(event)
+        database.onQuery?.(event)
+      },
+    },
+  }
+}
