@@ -116,7 +116,10 @@ describe('the line of a request', () => {
 
   it('is an error from status 500, with the stack', async () => {
     const { id, line } = await app.ask('/fail', posting(1))
-    expect(line).toMatchObject({ level: 'error', error: { type: 'Error', stack: expect.stringContaining('app.ts') } })
+    expect(line).toMatchObject({
+      level: 'error',
+      error: { type: 'Error', stack: expect.stringMatching(/app\.[jt]s:/) },
+    })
     expect(app.linesOf(id)).toHaveLength(1)
   })
 

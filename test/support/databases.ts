@@ -15,7 +15,7 @@ export interface TestDatabase {
   required(): void
   /** The URL of a new, empty database, which is dropped when the test file ends. */
   createUrl(): Promise<string>
-  /** Connects to a new database and creates the models' tables. It is closed when the test file ends. */
+  /** Connects to a new database or schema, and creates the models' tables. It is closed when the test file ends. */
   open<const Models extends readonly AnyModel[]>(
     models: Models,
     options?: Partial<Omit<ConnectOptions, 'models'>>,
@@ -67,6 +67,18 @@ async function createOnServer(serverUrl: string, dropSuffix = '') {
   return url.href
 }
 
+let sharedPostgres: Promise<string> | undefined
+
+/** A schema of its own in one database for the whole file: PostgreSQL copies hundreds of files for each database. */
+async function createSchemaUrl() {
+  sharedPostgres ??= postgres.createUrl().finally(() => atEnd(() => (sharedPostgres = undefined)))
+  const url = new URL(await sharedPostgres)
+  const name = `test_${randomBytes(6).toString('hex')}`
+  await rawQuery(url.href, `create schema ${name}`)
+  url.searchParams.set('options', `-c search_path=${name}`)
+  return url.href
+}
+
 function define(name: string, kind: Kind, variable: string | null, create: (url: string) => Promise<string>) {
   const createUrl = () => create(variable ? (process.env[variable] ?? '') : '')
   const database: TestDatabase = {
@@ -75,7 +87,8 @@ function define(name: string, kind: Kind, variable: string | null, create: (url:
     createUrl,
     required: () => beforeEach(({ skip }) => skip(!!variable && !process.env[variable], `${variable} is not set`)),
     async open(models, options) {
-      const db = await connect({ url: options?.url ?? (await createUrl()), ...options, models })
+      const url = options?.url ?? (await (kind === 'postgres' ? createSchemaUrl() : createUrl()))
+      const db = await connect({ ...options, url, models })
       atEnd(() => db.close())
       await db.createAll()
       return db
