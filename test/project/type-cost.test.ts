@@ -92,9 +92,9 @@ async function check(size: number) {
 it('checks 100 models and 300 routes within budget, at near linear cost', { timeout: 400_000 }, async () => {
   const quarter = await check(25)
   const whole = await check(100)
-  console.log(quarter.instantiations, whole.instantiations, whole.emitted.length)
-  expect(whole.instantiations).toBeLessThan(3_000_000)
+
+  expect(whole.instantiations).toBeLessThan(1_500_000)
   expect(whole.instantiations).toBeLessThan(quarter.instantiations * 4.4)
   expect(whole.emitted).not.toMatch(/\bany\b/)
-  expect(whole.emitted.length).toBeLessThan(600_000)
+  expect(whole.emitted.length).toBeLessThan(250_000)
 })
