@@ -96,7 +96,8 @@ export async function* jsonRows(
   }
   const feed = (piece: string): void => {
     try {
-      tokenizer.write(piece)
+      // The library drops a bare U+FEFF from inside a string, but keeps its escape.
+      tokenizer.write(piece.replaceAll('\ufeff', '\\ufeff'))
     } catch (error) {
       if (error instanceof DataError) throw error
       // The library's message would quote a value, which may be a secret.

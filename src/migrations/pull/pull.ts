@@ -21,7 +21,9 @@ export interface Pulled {
   readonly unmapped: readonly string[]
 }
 
-const isNameable = (name: string): boolean => name !== '' && Buffer.byteLength(name) <= maxNameBytes
+/** MySQL's driver refuses to read a column named like `__proto__`. */
+const isNameable = (name: string): boolean =>
+  name !== '' && Buffer.byteLength(name) <= maxNameBytes && !(name.startsWith('__') && name in {})
 
 function typeOf({ checks, primaryKey }: FoundTable, { name, type = { kind: 'text' }, generated }: FoundColumn): Scalar {
   if (generated && type.kind === 'bigint' && `${primaryKey?.columns}` === name) return { kind: 'int', bits: 64 }
