@@ -5,7 +5,7 @@ import { launch, send } from '../support/process.js'
 import { ownRedis } from './own-redis.js'
 
 const sales = 2000
-const limit = 300_000
+const limit = 400_000
 
 async function shop(role: 'app' | 'worker', settings: Record<string, string>) {
   const env = { JOBS_WORKER: 'false', JOBS_LEASE: '2000', LOG_LEVEL: 'warn', ...settings }

@@ -107,3 +107,18 @@ it('wakes a lone worker on SQLite', async () => {
   for (let round = 0; round < 3; round++) await reaches(jobs, await jobs.enqueue(ping), 'completed')
   expect(await jobs.count({ state: 'completed' })).toBe(3)
 })
+
+it("keeps a worker's jobs while a slow one holds SQLite's writer for longer than a lease", async () => {
+  const held = gate()
+  const quiet = job('quiet', {}, held.pass)
+  const hog = job('hog', {}, ({ db }) => db.repository(Note).add({ text: 'hog' }).then(held.pass))
+  const { jobs } = await start({ DATABASE_URL: await sqlite.createUrl(), JOBS_LEASE: 100 }, { jobs: [quiet, hog] })
+  await reaches(jobs, await jobs.enqueue(quiet), 'running')
+  await jobs.enqueue(hog)
+  await eventually(() => held.reached).toBe(2)
+  const since = Date.now()
+  await eventually(() => Date.now() - since).toBeGreaterThan(300)
+  held.open()
+  await eventually(() => jobs.count({ state: 'completed' })).toBe(2)
+  expect(await jobs.list()).toMatchObject([{ attempts: 1 }, { attempts: 1 }])
+})
