@@ -1,5 +1,6 @@
 import { authFeature } from '../http/auth/auth-feature.js'
 import { jwtSecretKeys } from '../http/auth/jwt-auth.js'
+import { KnownAuthentications } from '../http/auth/known-authentications.js'
 import type { RowScope } from '../http/auth/row-scope.js'
 import type { RouteFeature } from '../http/route-feature.js'
 import type { SessionProvider } from '../http/sessions/define-session.js'
@@ -25,6 +26,7 @@ export class AppAuth {
   readonly features: RouteFeature[] = []
   /** For the app's own layer. */
   readonly provided: Replacement[]
+  readonly #known = new KnownAuthentications()
   readonly #sessions: AppSessions | undefined
   readonly #scopes: AppScopes | undefined
 
@@ -47,12 +49,18 @@ export class AppAuth {
         ),
       )
     }
-    this.features.push(authFeature(authentications))
+    this.features.push(authFeature(scopes, this.#known))
   }
 
-  /** The cookies that the log must mask, given those that it was told to. */
-  maskedCookies(given: readonly string[]): readonly string[] {
-    return this.#sessions ? [...given, this.#sessions.maskedName] : given
+  /** What the log must mask: the credentials, and what it was told to. Call it once the routes are compiled. */
+  masked(settings: AppSettings): Record<'headers' | 'cookies' | 'query', string[]> {
+    const cookies = [...this.#known.credentialsIn('cookie'), ...(this.#sessions ? [this.#sessions.cookieName] : [])]
+    return {
+      headers: [...settings.LOG_OBFUSCATE_HEADERS, ...this.#known.credentialsIn('header')],
+      // The log knows a cookie by its name without the prefix.
+      cookies: [...settings.LOG_OBFUSCATE_COOKIES, ...cookies.map((name) => name.replace(/^__(Host|Secure)-/, ''))],
+      query: this.#known.credentialsIn('query'),
+    }
   }
 
   /** Call it after the database and Redis have been added, and before any route is. */

@@ -45,6 +45,7 @@ export class AppIdempotency {
   }
 
   manage(parts: AppParts): void {
+    this.#idempotency?.learnInputs(parts.routes)
     const interval = Math.max(1000, Math.min(this.#ttl, 10 * minute))
     if (this.#store) keepPruned(parts, 'idempotency keys', this.#store, interval)
   }

@@ -1,18 +1,24 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
+import type { Scoping } from '../http/auth/auth-feature.js'
 import type { Authentication } from '../http/auth/authentication.js'
 import { type RowScope, rulesOf } from '../http/auth/row-scope.js'
+import type { FlatRoute } from '../http/flatten-routes.js'
 import type { RouteFeature } from '../http/route-feature.js'
+import type { ModelInfo } from '../model/model-info.js'
 import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
 import { RowScopes } from '../repository/row-scopes.js'
 
 /** Puts all that is done for a request under the app's row scopes. */
-export class AppScopes {
+export class AppScopes implements Scoping {
   /** Those whose users the rules are for. */
   readonly authentications: readonly Authentication[]
   readonly #within: <R>(request: FastifyRequest, work: () => R) => R
 
-  constructor(scopes: readonly RowScope[], db: Database) {
+  constructor(
+    private readonly scopes: readonly RowScope[],
+    private readonly db: Database,
+  ) {
     const { catalog, scopes: slot } = internalsOf(db)
     const rules = rulesOf(scopes, catalog)
     this.authentications = [...new Set(scopes.map((scope) => scope['~scope'].authentication))]
@@ -21,7 +27,21 @@ export class AppScopes {
   }
 
   /** It also holds where the routes are mounted in another Fastify instance. */
-  readonly feature: RouteFeature = () => ({ around: ({ request }, next) => this.#within(request, next) })
+  readonly feature: RouteFeature = ({ route }) => ({
+    around: ({ request }, next) => this.#within(request, next),
+    document: { responses: route.traits.refersTo?.some((model) => this.#rulesOn(model).length > 0) ? [404] : [] },
+  })
+
+  requiredBy({ route: { traits }, method }: FlatRoute): Authentication[] {
+    const rules = traits.reaches ? this.#rulesOn(traits.reaches) : []
+    return rules.filter(({ admitsGuests }) => method !== 'GET' || !admitsGuests).map((rule) => rule.authentication)
+  }
+
+  #rulesOn(model: ModelInfo) {
+    const { catalog } = internalsOf(this.db)
+    const kin = [...model.lineage, ...catalog.family(model)]
+    return this.scopes.map((scope) => scope['~scope']).filter((rule) => kin.includes(catalog.get(rule.model)))
+  }
 
   /** Covers hooks, clean-ups and the routes that are added to Fastify itself. */
   attach(fastify: FastifyInstance): void {

@@ -48,9 +48,8 @@ export class AppSessions {
     this.provided = keeper.replacedBy(provide({ scope: 'app' }, () => this.#keeper))
   }
 
-  /** The cookie's name as the log knows it, which is without its prefix. */
-  get maskedName(): string {
-    return this.#keeper.settings.cookie.name.replace(/^__(Host|Secure)-/, '')
+  get cookieName(): string {
+    return this.#keeper.settings.cookie.name
   }
 
   feature(everywhere: readonly Provider[], { env, envFile }: Sources<object>): RouteFeature {

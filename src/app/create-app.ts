@@ -25,6 +25,7 @@ import { AppIdempotency } from './app-idempotency.js'
 import { type AppInside, insideKey } from './app-inside.js'
 import { AppJobs, defaultConcurrency } from './app-jobs.js'
 import { logOptions, settingsOfLog } from './app-log.js'
+import { manageMigrations, settingsOfMigrations } from './app-migrations.js'
 import { serveOpenApi } from './app-openapi.js'
 import { type AppOptions, optionNames } from './app-options.js'
 import type { AppParts } from './app-parts.js'
@@ -34,6 +35,7 @@ import { type Addition, notingAdditions } from './fastify-additions.js'
 import { Health, serveHealth } from './health.js'
 import { LifeCycle } from './life-cycle.js'
 import { mountPlugin } from './mount.js'
+import { withNeededSecrets } from './needed-secrets.js'
 import { RequestsUnderWay } from './requests-under-way.js'
 import { type AppControls, runApp } from './run-app.js'
 import type { AppSettings } from './settings-table.js'
@@ -59,10 +61,17 @@ export function createApp<
   Shape extends SettingsShape = Record<never, never>,
 >(options: AppOptions<Models, Shape>): App<Models[number], Shape> {
   checkOptionNames('createApp', options, optionNames)
-  const { settings, provided } = settingsOfApp(options, {
-    ...settingsOfDatabase(options.database),
-    ...settingsOfLog(options.log),
-  })
+  const { settings, provided } = withNeededSecrets(options as unknown as AppOptions, (needed) =>
+    settingsOfApp(
+      options,
+      {
+        ...settingsOfDatabase(options.database),
+        ...settingsOfLog(options.log),
+        ...settingsOfMigrations(options),
+      },
+      needed,
+    ),
+  )
   const connection = connectOptions(options.database, settings, options.models ?? [])
   const db = new Database(connection)
   const { engine, catalog } = internalsOf(db)
@@ -81,7 +90,10 @@ export function createApp<
   const jobPlan = planJobs(options, defaultConcurrency(settings), providers, outermost.providers)
 
   const masked = auth.masked(settings)
-  const logger = new Logger({ ...logOptions(options.log, settings), obfuscateHeaders: masked.headers, obfuscateCookies: masked.cookies }, [...hiddenNames(catalog, routes), ...masked.query])
+  const logger = new Logger(
+    { ...logOptions(options.log, settings), obfuscateHeaders: masked.headers, obfuscateCookies: masked.cookies },
+    [...hiddenNames(catalog, routes), ...masked.query],
+  )
   const errorHooks = new ErrorHooks(options.onError, logger)
   const requests = new RequestLog(logger, errorHooks.tell)
   const { report } = requests
@@ -102,6 +114,7 @@ export function createApp<
   edge.install(parts, options)
   // Features start in this order, and stop in the reverse.
   manageDatabase(parts, connection, options.createAll)
+  manageMigrations(parts, options)
   redis.manage(parts)
   auth.manage(parts)
   idempotency.manage(parts)

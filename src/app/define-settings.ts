@@ -58,6 +58,8 @@ export function defineSettings<Shape extends SettingsShape>(shape: Shape): Setti
 export function settingsOfApp(
   { settings = new Settings({}), overrides = {}, env, envFile }: Sources<object> & { readonly settings?: Settings },
   fromOptions: OwnOverrides,
+  /** Stricter schemas for some of Athanor's settings. */
+  needed: SettingsShape = {},
 ): { settings: AppSettings; provided: Replacement } {
   if (!(settings instanceof Settings)) {
     throw new ConfigError(
@@ -66,6 +68,10 @@ export function settingsOfApp(
     )
   }
   const given = Object.entries(overrides).filter(([, value]) => value !== undefined)
-  const values = settings.load({ overrides: { ...fromOptions, ...Object.fromEntries(given) }, env, envFile })
+  const values = new Settings({ ...settings.shape, ...needed }).load({
+    overrides: { ...fromOptions, ...Object.fromEntries(given) },
+    env,
+    envFile,
+  })
   return { settings: values, provided: settings.replacedBy(provide({ scope: 'app' }, () => values)) }
 }

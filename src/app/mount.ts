@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { FastifyPluginAsync, RouteHandlerMethod } from 'fastify'
-import { closeConnectionsAsTheyIdle } from '../http/create-server.js'
+import type { FastifyError, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify'
+import { closeConnectionsAsTheyIdle } from '../http/idle-connections.js'
 import type { AppParts } from './app-parts.js'
 import type { AppControls } from './run-app.js'
 
@@ -15,7 +15,7 @@ export function mountPlugin({ fastify, life }: AppParts, { start, close }: AppCo
     const prefix = new RegExp(`^(?:\\w+://[^/]*)?(?:/+[^/?]+){${depth}}/?`)
     const open = new Set<ServerResponse>()
 
-    const handOver: RouteHandlerMethod = (request, reply) => {
+    function handOver(request: FastifyRequest, reply: FastifyReply) {
       const incoming: IncomingMessage & { originalUrl?: string } = request.raw
       const { url } = request
       const response = reply.raw
@@ -35,14 +35,20 @@ export function mountPlugin({ fastify, life }: AppParts, { start, close }: AppCo
       fastify.routing(incoming, response)
     }
 
+    /** The host refuses a malformed Content-Type before any parser is asked. The app does too, in its own way. */
+    function errorHandler(error: FastifyError, request: FastifyRequest, reply: FastifyReply) {
+      if (error?.code !== 'FST_ERR_CTP_INVALID_MEDIA_TYPE') throw error
+      handOver(request, reply)
+    }
+
     host.removeAllContentTypeParsers()
     host.addContentTypeParser('*', (_request, _payload, done) => done(null))
-    for (const path of depth > 0 ? ['', '/*'] : ['/*']) host.all(path, handOver)
+    for (const path of depth > 0 ? ['', '/*'] : ['/*']) host.all(path, { errorHandler }, handOver)
 
     host.addHook('onReady', start)
     host.addHook('preClose', async () => life.beginStopping())
     host.addHook('onClose', close)
-    closeConnectionsAsTheyIdle(host)
+    closeConnectionsAsTheyIdle(host, life.overdue)
     life.overdue.addEventListener('abort', () => {
       for (const response of open) response.destroy()
     })

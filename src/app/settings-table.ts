@@ -38,14 +38,18 @@ const databaseUrl = z
       'with any / ? # or % in the password percent-encoded',
   })
 
-const secrets = z
+const takesSecrets = {
+  takes: 'secrets of 32 characters or more, newest first, with commas between. Make one with: openssl rand -base64 32',
+}
+
+const secretList = z
   .union([z.string().transform((text) => text.split(',').map((each) => each.trim())), z.array(z.string()).readonly()])
   .refine((list) => list.every((each) => each.length >= 32))
-  .default([])
-  .meta({
-    takes:
-      'secrets of 32 characters or more, newest first, with commas between. Make one with: openssl rand -base64 32',
-  })
+
+const secrets = secretList.default([]).meta(takesSecrets)
+
+/** Stands in for a row of secrets in an app that cannot do without them. */
+export const requiredSecrets: z.ZodType = secretList.refine((list) => list.length > 0).meta(takesSecrets)
 
 const logLevel = z
   .string()
@@ -72,6 +76,7 @@ export const settingsTable = {
   DATABASE_ACQUIRE_TIMEOUT: milliseconds(1).default(10_000),
   DATABASE_CONNECT_TIMEOUT: milliseconds(1).default(10_000),
   DATABASE_PREPARED_STATEMENTS: z.boolean().default(true),
+  MIGRATIONS_APPLY: z.boolean().default(false),
 
   REDIS_URL: z
     .url({ protocol: /^rediss?$/ })

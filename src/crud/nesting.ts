@@ -18,7 +18,7 @@ interface Level {
 }
 
 /** The model and field that a foreign key refers to, from whichever end the relation was declared. */
-function referredBy(catalog: Catalog, model: ModelInfo, key: FieldInfo): [ModelInfo, FieldInfo] | undefined {
+export function referredBy(catalog: Catalog, model: ModelInfo, key: FieldInfo): [ModelInfo, FieldInfo] | undefined {
   const own = [...model.relations.values()].find(({ kind, near }) => kind === 'belongsTo' && near === key)
   if (own) return [own.target, own.far]
   for (const { kind, owner, target, near, far, link } of catalog.models.flatMap((it) => [...it.relations.values()])) {

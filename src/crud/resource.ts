@@ -10,7 +10,7 @@ import type { Limits } from './crud-limits.js'
 import type { CrudOptions } from './crud-options.js'
 import type { IncludeTree, Load } from './includes.js'
 import type { ListOptions } from './list-query.js'
-import type { Nesting } from './nesting.js'
+import { type Nesting, referredBy } from './nesting.js'
 import type { Operation } from './operations.js'
 import type { RowKey, Values } from './row-key.js'
 import type { RowView } from './row-view.js'
@@ -66,9 +66,16 @@ interface Declaration extends RouteOptions {
   readonly traits?: RouteTraits
 }
 
+function referredFrom(catalog: Catalog, model: ModelInfo, written: readonly RelationInfo[]): ModelInfo[] {
+  const related = written.map(({ target }) => target)
+  const members = [model, ...related].flatMap((each) => catalog.family(each))
+  const byKey = members.flatMap((each) => each.fields.flatMap((field) => referredBy(catalog, each, field)?.[0] ?? []))
+  return [...related, ...byKey]
+}
+
 /** One of a resource's routes. It refuses a missing parent, and any query parameter that it does not declare. */
 export function resourceRoute<Query>(
-  { model, nesting, key }: Resource,
+  { model, catalog, nesting, key, written }: Resource,
   { store, hasHooks, route }: Operation,
   { method, path, verb, noun = model.name, traits, errors = [], ...options }: Declaration,
   handler: (context: Context<Query>) => unknown,
@@ -98,6 +105,13 @@ export function resourceRoute<Query>(
       use: { store },
     },
     nesting.confines || keysMayRepeat ? checking : handler,
-    { preferredId: verb + nesting.parentName + noun, ...traits, singleCall: !hasHooks && traits?.singleCall !== false },
+    {
+      preferredId: verb + nesting.parentName + noun,
+      // A service may step outside the scopes, as one that signs users up does.
+      reaches: hasHooks ? undefined : model,
+      refersTo: options.body && referredFrom(catalog, model, written),
+      ...traits,
+      singleCall: !hasHooks && traits?.singleCall !== false,
+    },
   )
 }

@@ -7,8 +7,10 @@ import {
   fastify,
 } from 'fastify'
 import { HttpError } from '../errors/index.js'
+import { drainRefusedBodies } from './drain-body.js'
 import type { ErrorResponder } from './error-responder.js'
 import { fromFastify } from './fastify-errors.js'
+import { closeConnectionsAsTheyIdle } from './idle-connections.js'
 import type { RequestLog } from './request-log.js'
 
 /** A Fastify instance that serves `routes`, logs each request, and answers every failure in the app's format. */
@@ -37,6 +39,7 @@ export function createServer(
     errors.send(new HttpError(404, 'route_not_found', `No route answers ${method} ${path}.`), reply)
   })
 
+  drainRefusedBodies(server)
   closeConnectionsAsTheyIdle(server)
 
   // A plugin with an onRoute hook sees only the routes added after it, so ours wait for the last moment.
@@ -48,16 +51,4 @@ export function createServer(
     return server.ready(...callback)
   }) as typeof ready
   return server
-}
-
-/**
- * Node closes only the connections that are idle when closing begins. One that is busy then would be kept alive after
- * its response, and hold up the close for over a minute.
- */
-export function closeConnectionsAsTheyIdle(server: FastifyInstance): void {
-  server.addHook('preClose', async () => {
-    if (!server.server.listening) return
-    const sweep = setInterval(() => server.server.closeIdleConnections(), 20).unref()
-    server.server.once('close', () => clearInterval(sweep))
-  })
 }

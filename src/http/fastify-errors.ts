@@ -27,7 +27,7 @@ export function fromFastify(error: unknown, request: FastifyRequest): unknown {
   return new HttpError(statusCode, snakeCase(STATUS_CODES[statusCode] ?? 'bad request'), message, { cause: error })
 }
 
-/** The connection is closed after it, so that the rest of the body need not be read. */
+/** The connection is closed after it, so that a body with no end need not be read. */
 export function bodyTooLarge({ routeOptions, raw }: FastifyRequest): HttpError {
   const headers = raw.httpVersionMajor === 1 ? { connection: 'close' } : undefined
   return new HttpError(413, 'body_too_large', `The body is larger than ${routeOptions.bodyLimit} bytes.`, { headers })

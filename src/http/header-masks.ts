@@ -6,7 +6,6 @@ import type { Fields } from '../log/snapshot.js'
 
 type Headers = Readonly<Record<string, string | number | readonly string[] | undefined>>
 
-const urlPairs = /(?<=[?&#])([^?&#=]*)=([^&#]*)/g
 const urlHeaders: ReadonlySet<string> = new Set([
   'referer',
   'location',
@@ -78,9 +77,7 @@ export class HeaderMasks {
   }
 
   #line(header: string, line: string) {
-    if (urlHeaders.has(header)) {
-      return line.replace(urlPairs, (pair, key) => (this.#keys.hides(decode(key)) ? `${key}=${mask}` : pair))
-    }
+    if (urlHeaders.has(header)) return this.#keys.inUrls(line)
     const masked = line.split(';').map((pair, index) => {
       const name = pair.slice(0, Math.max(pair.indexOf('='), 0))
       const isCookie = name !== '' && (header === 'cookie' || index === 0)

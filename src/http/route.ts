@@ -2,6 +2,7 @@ import type { FastifyRequest } from 'fastify'
 import type { z } from 'zod'
 import type { Serializable } from '../dto/serializer.js'
 import { ConfigError } from '../errors/index.js'
+import type { ModelInfo } from '../model/model-info.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import type { ParameterSchema, Parsed, Provider, Replacement, Values } from '../providers/provider.js'
 import type { Database } from '../repository/database.js'
@@ -66,6 +67,10 @@ export interface RouteTraits {
   readonly validatesOwnBody?: boolean
   /** The operation id, unless another route has it. */
   readonly preferredId?: string
+  /** The model that the handler is sure to read, or with any method but GET to write, under the row scopes. */
+  readonly reaches?: ModelInfo | undefined
+  /** The models whose rows the body may name by their keys. */
+  readonly refersTo?: readonly ModelInfo[] | undefined
   /** What the OpenAPI document says beyond the options. */
   readonly document?: RouteDocument
 }

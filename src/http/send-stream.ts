@@ -2,7 +2,9 @@ import { finished, Readable } from 'node:stream'
 import { HttpError } from '../errors/index.js'
 import type { BodyStream } from './body-stream.js'
 import type { Exchange } from './exchange.js'
+import { problemFor } from './problem.js'
 import { carriesBody } from './reply.js'
+import { lineOf } from './request-line.js'
 import type { Serving } from './serve-route.js'
 
 /** A comment, which clients ignore. It gets the headers out, and keeps proxies from closing a quiet connection. */
@@ -37,7 +39,9 @@ export function streamPayload(
     } catch (error) {
       if (exchange.abortBehind(error)) return
       open = false
-      errors.report(error, request)
+      const { status, code } = problemFor(error)
+      if (status >= 500) errors.report(error, request)
+      else lineOf(request)?.bind({ refused: { status, code } })
       // The status is settled, so only a broken connection can tell the client that the body is not whole.
       setImmediate(() => fastifyReply.raw.destroy())
     }

@@ -76,7 +76,8 @@ export class Logger {
   write(level: LineLevel, message: string | undefined, fields?: unknown, line = this.#line): void {
     if (!this.writes(level)) return
     const span = activeSpan() ?? line?.span
-    const entry: Fields = { request_id: line?.id, trace_id: span?.traceId, span_id: span?.spanId, message }
+    const entry: Fields = { request_id: line?.id, trace_id: span?.traceId, span_id: span?.spanId }
+    entry.message = message && this.masker.inUrls(message)
     if (fields !== undefined) {
       const copy = new Snapshot(this.masker, line?.scrub ?? unchanged).of(fields)
       addFields(entry, fields instanceof Error ? { error: copy } : copy, message === undefined ? noKeys : messageKey)

@@ -109,6 +109,8 @@ export const logDefaults: LogSettings = {
     'access_key',
     'private_key',
     'session_id',
+    'csrf',
+    'xsrf',
     'otp',
     'card_number',
     'credit_card',

@@ -28,7 +28,7 @@ export class Snapshot {
   of(value: unknown): unknown {
     switch (typeof value) {
       case 'string':
-        return this.#scrubbing ? this.scrub(value) : value
+        return this.masker.inUrls(this.#scrubbing ? this.scrub(value) : value)
       case 'bigint':
       case 'symbol':
         return value.toString()

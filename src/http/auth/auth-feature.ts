@@ -1,28 +1,23 @@
-import { ConfigError } from '../../errors/index.js'
-import { BaseRow } from '../../model/row.js'
+import type { Provider } from '../../providers/provider.js'
+import type { FlatRoute } from '../flatten-routes.js'
 import type { RouteDocument, RouteFeature } from '../route-feature.js'
 import { type Authentication, UserProvider } from './authentication.js'
-import { type Caller, callerOf } from './caller.js'
+import { callerOf } from './caller.js'
+import type { KnownAuthentications } from './known-authentications.js'
 import { providersOf } from './route-providers.js'
 
 type Requirement = Readonly<Record<string, readonly string[]>>
 
-function idOf(user: unknown, { subject }: Caller) {
-  const id = (typeof user === 'object' ? (user as { id?: unknown }).id : user) ?? subject
-  if (typeof id !== 'string' && typeof id !== 'number' && typeof id !== 'bigint') {
-    throw new ConfigError(
-      'invalid_user_id',
-      'Users must be told apart here, and this one has no "id". Have the authentication give a user with one.',
-    )
-  }
-  // Two kinds of user, each in a table of its own, may have the same key.
-  return user instanceof BaseRow ? `${user.constructor.name}:${id}` : String(id)
+/** What an app's row scopes ask of its routes. */
+export interface Scoping {
+  /** Those whose users the rules are for. */
+  readonly authentications: readonly Authentication[]
+  /** Those without whose user the route is sure to be refused. */
+  requiredBy(route: FlatRoute): readonly Authentication[]
 }
 
-function idOfCaller(caller: Caller) {
-  const ids = new Set([...caller.users.values()].flatMap((user) => (user ? idOf(user, caller) : [])))
-  return ids.size > 1 ? JSON.stringify([...ids].sort()) : [...ids][0]
-}
+const authenticationsOf = (providers: readonly Provider[]) =>
+  providers.flatMap((provider) => (provider instanceof UserProvider ? [provider.authentication] : []))
 
 function documentFor(
   all: readonly Authentication[],
@@ -43,20 +38,28 @@ function documentFor(
 }
 
 /** Finds a route's users before its guards run. Those of `scoping` are found on every route, for the row scopes. */
-export function authFeature(scoping: readonly Authentication[]): RouteFeature {
+export function authFeature(scopes: Scoping, known: KnownAuthentications): RouteFeature {
+  const scoping = scopes.authentications
+  const everywhere = scoping.map(({ optionalUser }) => optionalUser)
   return (route, compiler) => {
-    const used = providersOf(route).filter((provider) => provider instanceof UserProvider)
-    const all = [...new Set([...scoping, ...used.map(({ authentication }) => authentication)])]
+    const used = providersOf(route)
+    const all = [...new Set([...scoping, ...authenticationsOf(used)])]
     if (all.length === 0) return undefined
-    const finders = all.map((authentication) => ({ authentication, find: compiler.use(authentication.optionalUser) }))
-    const required = all.filter(({ user }) => used.some((provider) => provider === user))
+    const innerFirst = new Set([...authenticationsOf([...providersOf(route, everywhere), ...used]), ...scoping])
+    for (const authentication of innerFirst) known.add(authentication)
+    const finders = [...innerFirst].map((authentication) => ({
+      authentication,
+      find: compiler.use(authentication.optionalUser),
+    }))
+    const demanded = scopes.requiredBy(route)
+    const required = all.filter((each) => used.includes(each.user) || demanded.includes(each))
     // The 401 keeps its place among the guards, but comes before validation and any stored answer.
     for (const { user } of required) compiler.use(user, route.guards.length > 0 ? 'afterGuards' : 'beforeGuards')
     return {
       beforeGuards(exchange) {
         const caller = callerOf(exchange.request)
         for (const { authentication, find } of finders) caller.users.set(authentication, find(exchange))
-        caller.identify = () => idOfCaller(caller)
+        caller.identify = () => known.idOf(caller)
         return undefined
       },
       document: documentFor(all, required, scoping.length > 0),

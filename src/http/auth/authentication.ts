@@ -69,6 +69,7 @@ export class Authentication<out User = unknown> {
   readonly optionalUser: Provider<User | undefined>
   /** For Athanor's own use. */
   readonly '~auth': {
+    readonly name: string
     /** Any one of them signs a request in. */
     readonly schemes: Readonly<Record<string, object>>
     readonly challenge: string
@@ -96,6 +97,7 @@ export class Authentication<out User = unknown> {
     const refusal = (caller: Caller) =>
       new UnauthorizedError(caller.refusal, { headers: { 'WWW-Authenticate': challenge } })
     this['~auth'] = {
+      name,
       schemes: scheme ? { [name]: scheme } : Object.assign({}, ...inner.map((each) => each.schemes)),
       challenge,
       refusal,

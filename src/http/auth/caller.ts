@@ -8,6 +8,12 @@ export interface Caller {
   identify: (() => string | undefined) | undefined
   /** Whom the request's session or token names. */
   subject: string | undefined
+  /** The stored session that the request came with. */
+  session: { readonly key: string; readonly userId: string | undefined } | undefined
+  /** Whether a row scope's rule has been applied. */
+  scoped: boolean
+  /** The failed CSRF check of a route that uses no session. It is thrown if a row scope comes to need the user. */
+  forgery: Error | undefined
   /** Why the credentials that came were refused. */
   refusal: string | undefined
   /** The user that every authentication gives, in place of looking for one. */
@@ -23,6 +29,9 @@ export function callerOf(request: WithCaller): Caller {
     users: new Map(),
     identify: undefined,
     subject: undefined,
+    session: undefined,
+    scoped: false,
+    forgery: undefined,
     refusal: undefined,
     actingAs: undefined,
   }
@@ -30,11 +39,18 @@ export function callerOf(request: WithCaller): Caller {
 }
 
 /**
- * The stable id of a request's signed-in user, whichever way they signed in. It is known from the end of the auth
- * feature's `beforeGuards`, on every route that uses an authentication or a session, or is under row scopes.
+ * The stable id of a request's signed-in user. It is known from the end of the auth feature's `beforeGuards`, on every
+ * route that uses an authentication or a session, or is under row scopes.
  */
 export function callerId(request: WithCaller): string | undefined {
-  return request[callerKey]?.identify?.() ?? request[callerKey]?.subject
+  const caller = request[callerKey]
+  const userId = caller?.session?.userId
+  return caller?.identify?.() ?? (userId && `#session:${userId}`)
+}
+
+/** Whether any authentication has found a user. */
+export function hasUser(request: WithCaller): boolean {
+  return [...(request[callerKey]?.users.values() ?? [])].some(Boolean)
 }
 
 /** For tests: from an `onRequest` hook, makes a request that of `user`, or with undefined that of nobody. */

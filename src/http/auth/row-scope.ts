@@ -14,6 +14,8 @@ export class RowScope {
   readonly '~scope': {
     readonly authentication: Authentication
     readonly model: AnyModel
+    /** Whether a request with no user may read some rows. */
+    readonly admitsGuests: boolean
     readonly rule: ScopeRule<FastifyRequest>
   }
 
@@ -41,6 +43,8 @@ export class RowScope {
             'route or hook, or in a provider that an authentication uses. Use an Athanor route, or db.unscoped().',
         )
       }
+      if (caller.forgery) throw caller.forgery
+      caller.scoped = true
       const user = caller.users.get(authentication)
       if (!user && required) throw authentication['~auth'].refusal(caller)
       return user
@@ -48,6 +52,7 @@ export class RowScope {
     this['~scope'] = {
       authentication,
       model,
+      admitsGuests: anonymous !== undefined,
       rule: {
         filter(request) {
           const user = userOf(request, anonymous === undefined)

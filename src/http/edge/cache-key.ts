@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { FastifyRequest } from 'fastify'
-import { callerId } from '../auth/caller.js'
+import { callerId, callerOf, hasUser } from '../auth/caller.js'
 import type { RequestInput } from '../request-input.js'
 
 /** They differ between one client's requests, and no app takes them for credentials. */
@@ -48,7 +48,8 @@ export class CacheKey {
       .filter((name) => this.holds(name))
       .sort()
       .map((name) => [name, request.headers[name]])
-    const client = this.isPublic ? [] : [callerId(request), request.ip]
+    // What a row scope shows to guests is not what it shows to a user.
+    const client = this.isPublic ? [hasUser(request)] : [callerId(request), callerOf(request).session?.key, request.ip]
     const parts = [this.label, request.protocol, request.host, request.originalUrl, headers, client]
     return createHash('sha256').update(JSON.stringify(parts)).digest('base64url')
   }

@@ -1,10 +1,14 @@
 import { z } from 'zod'
 import { ConfigError } from '../../errors/index.js'
+import { UserProvider } from '../auth/authentication.js'
+import { callerOf, hasUser } from '../auth/caller.js'
+import { providersOf } from '../auth/route-providers.js'
 import type { CompiledRoute } from '../compile-route.js'
 import type { Exchange } from '../exchange.js'
 import { type FlatRoute, innermost } from '../flatten-routes.js'
 import type { PendingReply } from '../reply.js'
 import type { RouteAddition } from '../route-feature.js'
+import { SessionProvider } from '../sessions/define-session.js'
 import { CacheKey } from './cache-key.js'
 import { checkedOptions } from './check-options.js'
 import { memoryStore, type ResponseStore, redisStore } from './response-store.js'
@@ -40,6 +44,17 @@ function read(label: string, given: unknown) {
     store: z.enum(['memory', 'redis']).optional(),
   })
   return checkedOptions(`The option "cache" of ${label}`, schema, given)
+}
+
+/** A guard may know the user, since it runs for every request and adds nothing to the response. */
+function checkIsImpersonal(route: FlatRoute) {
+  const used = providersOf(route, Object.values(route.use))
+  if (!used.some((provider) => provider instanceof UserProvider || provider instanceof SessionProvider)) return
+  throw new ConfigError(
+    'invalid_route',
+    `${route.label} has a public cache, and its handler uses the user or the session, so one client's response would ` +
+      'reach others. Give the route cache: false, or a cache without "public".',
+  )
 }
 
 const itemsOf = (header: string | readonly string[] | undefined) =>
@@ -97,6 +112,7 @@ export class ResponseCache {
       throw new ConfigError('invalid_route', `${label} has the option "cache", which is for GET routes. Remove it.`)
     }
     const options = read(label, given)
+    if (options.public) checkIsImpersonal(route)
     const store = this.#storeOn(this.chooseStore('the cache', options.store))
     const missed = new WeakMap<Exchange, Miss>()
     let key: CacheKey | undefined
@@ -111,7 +127,8 @@ export class ResponseCache {
       afterCommit: async (exchange) => {
         const miss = missed.get(exchange)
         if (!miss || !key) return
-        const entry = entryOf(exchange.reply, miss, key)
+        const isPersonal = callerOf(exchange.request).scoped && hasUser(exchange.request)
+        const entry = key.isPublic && isPersonal ? undefined : entryOf(exchange.reply, miss, key)
         exchange.reply.header('x-cache', 'miss')
         if (entry) await store.set(miss.name, entry, options.ttl)
       },

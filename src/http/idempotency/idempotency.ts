@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify'
 import { ConfigError, DuplicateKeyError, HttpError, RetryableError, ValidationError } from '../../errors/index.js'
-import { callerId } from '../auth/caller.js'
+import { callerId, callerOf } from '../auth/caller.js'
+import type { CompiledRoute } from '../compile-route.js'
 import type { Exchange } from '../exchange.js'
 import type { RouteAddition, RouteDocument } from '../route-feature.js'
 import type { KeyStore } from './key-store.js'
@@ -52,6 +53,7 @@ export class Idempotency {
   readonly #turns = new Turns()
   /** The key of each request that is the first with it. */
   readonly #claims = new WeakMap<Exchange, string>()
+  readonly #inputs = new Map<string, CompiledRoute['inputs']>()
 
   constructor(
     private readonly store: KeyStore,
@@ -64,13 +66,20 @@ export class Idempotency {
       transactional: true,
       afterGuards: (exchange) => {
         const header = exchange.request.headers['idempotency-key']
-        return header === undefined || exchange.bodyError ? undefined : this.#claimOrReplay(exchange, keyIn(header))
+        return header === undefined || exchange.bodyError
+          ? undefined
+          : this.#claimOrReplay(exchange, keyIn(header), label)
       },
       beforeCommit: (exchange) => {
         const id = this.#claims.get(exchange)
         return id === undefined || exchange.reply.code >= 400 ? undefined : this.#save(id, exchange, label)
       },
     }
+  }
+
+  /** What a route reads is known only once its guards and providers have been planned. */
+  learnInputs(routes: readonly CompiledRoute[]): void {
+    for (const { label, inputs } of routes) this.#inputs.set(label, inputs)
   }
 
   #userOf(request: FastifyRequest): unknown[] {
@@ -81,15 +90,16 @@ export class Idempotency {
         'idempotency.user must return a string or undefined, with no promise.',
       )
     }
-    // Where nothing names the user, credentials at least keep their holders apart.
-    return [known, named, (known ?? named) === undefined && request.headers.authorization]
+    if ((known ?? named) !== undefined) return [known, named]
+    // Where nothing names the user, a session or credentials at least keep their holders apart.
+    return [known, named, callerOf(request).session?.key, request.headers.authorization]
   }
 
-  async #claimOrReplay(exchange: Exchange, key: string) {
+  async #claimOrReplay(exchange: Exchange, key: string, label: string) {
     const { request, reply } = exchange
     const id = keyDigest(this.#userOf(request), key)
     if (!(await this.#turns.take(id, exchange, longestWait))) throw inProgress()
-    const digest = await requestDigest(request, key, id)
+    const digest = await requestDigest(request, this.#inputs.get(label) ?? [], key, id)
     const stored = await this.store.claim(id, digest).catch((error) => {
       throw error instanceof RetryableError || error instanceof DuplicateKeyError ? inProgress() : error
     })

@@ -1,5 +1,7 @@
 import { createHash, createHmac, type Hmac } from 'node:crypto'
 import type { FastifyRequest } from 'fastify'
+import { cookiesOf } from '../cookies.js'
+import type { RequestInput } from '../request-input.js'
 
 /** Stands for one user's key. The key itself is never stored. */
 export function keyDigest(user: readonly unknown[], key: string): string {
@@ -31,12 +33,27 @@ async function feed(hmac: Hmac, body: unknown) {
   hmac.update(text)
 }
 
+/** The headers and cookies that a route declares. Credentials say who asks, not what, and may be renewed for a retry. */
+function declaredValues(request: FastifyRequest, inputs: readonly RequestInput[]) {
+  return inputs.flatMap(({ location, shape }) => {
+    if (location === 'cookie') return Object.keys(shape).map((name) => cookiesOf(request)[name])
+    const names = location === 'header' ? Object.keys(shape).map((name) => name.toLowerCase()) : []
+    return names.filter((name) => name !== 'authorization').map((name) => request.headers[name])
+  })
+}
+
 /**
- * Stands for what a request asks: its method, URL and body, whatever the spacing and order of keys. It is keyed by the
- * client's key, so that whoever reads the table cannot test guesses at a password in the body.
+ * Stands for what a request asks: its method, URL, declared inputs and body, whatever the spacing and order of keys. It
+ * is keyed by the client's key, so that whoever reads the table cannot test guesses at a password in the body.
  */
-export async function requestDigest({ method, url, body }: FastifyRequest, key: string, salt: string): Promise<string> {
-  const hmac = createHmac('sha256', key).update(JSON.stringify([salt, method, url]))
+export async function requestDigest(
+  request: FastifyRequest,
+  inputs: readonly RequestInput[],
+  key: string,
+  salt: string,
+): Promise<string> {
+  const { method, url, body } = request
+  const hmac = createHmac('sha256', key).update(JSON.stringify([salt, method, url, declaredValues(request, inputs)]))
   await feed(hmac, body)
   return hmac.digest('hex')
 }

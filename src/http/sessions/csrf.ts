@@ -11,25 +11,25 @@ function isOwnOrigin({ headers: { origin, 'sec-fetch-site': site }, host }: Fast
   return origin === undefined || (URL.canParse(origin) && new URL(origin).host === host.toLowerCase())
 }
 
-/** Refuses a write that a page of another origin made a browser send. No page can forge the headers that say so. */
-export function checkOrigin(request: FastifyRequest, { trustedOrigins }: CsrfRules): void {
-  if (isOwnOrigin(request) || trustedOrigins.includes(request.headers.origin ?? '')) return
-  throw new HttpError(
+/** The refusal of a write that a page of another origin made a browser send. No page can forge the headers that say so. */
+export function originRefusal(request: FastifyRequest, { trustedOrigins }: CsrfRules): HttpError | undefined {
+  if (isOwnOrigin(request) || trustedOrigins.includes(request.headers.origin ?? '')) return undefined
+  return new HttpError(
     403,
     'cross_origin_request',
     'This request came from a page of another origin, which is not trusted.',
   )
 }
 
-/** Refuses a write in a session that lacks one of that session's tokens. */
-export function checkToken({ headers, body }: FastifyRequest, session: OpenSession): void {
-  if (!session.origin) return
+/** The refusal of a write in a session that lacks one of that session's tokens. */
+export function tokenRefusal({ headers, body }: FastifyRequest, session: OpenSession): HttpError | undefined {
+  if (!session.origin) return undefined
   const fields = typeof body === 'object' && body !== null ? body : {}
   const token = headers[csrfHeader.toLowerCase()] ?? Reflect.get(fields, '_csrf')
   // A strict schema would refuse the field.
   Reflect.deleteProperty(fields, '_csrf')
-  if (session.acceptsCsrfToken(token)) return
-  throw new HttpError(
+  if (session.acceptsCsrfToken(token)) return undefined
+  return new HttpError(
     403,
     'invalid_csrf_token',
     `Send this session's CSRF token, in the header ${csrfHeader} or the field _csrf.`,

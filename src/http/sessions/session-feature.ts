@@ -2,8 +2,9 @@ import type { Provider } from '../../providers/provider.js'
 import { callerOf } from '../auth/caller.js'
 import { providersOf } from '../auth/route-providers.js'
 import type { Exchange } from '../exchange.js'
+import { innermost } from '../flatten-routes.js'
 import type { RouteFeature } from '../route-feature.js'
-import { checkOrigin, checkToken, csrfHeader } from './csrf.js'
+import { csrfHeader, originRefusal, tokenRefusal } from './csrf.js'
 import type { SessionProvider } from './define-session.js'
 import type { OpenSession } from './session.js'
 import type { Saved, SessionKeeper } from './session-keeper.js'
@@ -13,6 +14,13 @@ const tokenParameter = {
   in: 'header',
   description: 'The CSRF token of the session, where the request has one.',
   schema: { type: 'string' },
+}
+
+function introduce({ request }: Exchange, { origin, key, userId }: OpenSession): undefined {
+  if (!origin) return
+  const caller = callerOf(request)
+  caller.session = { key, userId }
+  caller.subject ??= userId
 }
 
 /** Opens, protects and saves the session, on routes that use it. `everywhere` is what every route is made to use. */
@@ -40,18 +48,31 @@ export function sessionFeature(
 
   return (route, compiler) => {
     const isUsed = compiler.needs(provider)
-    if (!isUsed && !providersOf(route, everywhere).includes(provider)) return undefined
+    const scopesUse = providersOf(route, everywhere).includes(provider)
+    const keysUse = route.method !== 'GET' && innermost(route, 'idempotent') === true
+    if (!isUsed && !scopesUse && !keysUse) return undefined
     const sessionOf = compiler.use(provider as Provider as Provider<OpenSession>)
+    if (!isUsed && !scopesUse) return { beforeGuards: (exchange) => introduce(exchange, sessionOf(exchange)) }
     const csrf = route.method === 'GET' ? undefined : keeper.settings.csrf
+
+    /** Where only row scopes read the session, a request has nothing to abuse until it reaches a scoped model. */
+    function refuse({ request }: Exchange, refusal: Error | undefined): undefined {
+      if (!refusal) return
+      const caller = callerOf(request)
+      if (isUsed || caller.scoped) throw refusal
+      caller.forgery ??= refusal
+    }
+
     return {
       beforeGuards(exchange) {
         const session = sessionOf(exchange)
-        // A forged sign-in needs no session. Where only row scopes read it, a request without one has nothing to abuse.
-        if (csrf && (isUsed || session.origin)) checkOrigin(exchange.request, csrf)
-        if (session.userId !== undefined) callerOf(exchange.request).subject ??= session.userId
-        return undefined
+        // A forged sign-in needs no session.
+        if (csrf && (isUsed || session.origin)) refuse(exchange, originRefusal(exchange.request, csrf))
+        return introduce(exchange, session)
       },
-      afterGuards: csrf?.token ? (exchange) => void checkToken(exchange.request, sessionOf(exchange)) : undefined,
+      afterGuards: csrf?.token
+        ? (exchange) => refuse(exchange, tokenRefusal(exchange.request, sessionOf(exchange)))
+        : undefined,
       beforeCommit(exchange) {
         if (exchange.reply.code >= 400) return undefined
         return keeper.save(sessionOf(exchange))?.then((saved) => saves.set(exchange, saved))

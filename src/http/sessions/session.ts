@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { ConfigError } from '../../errors/index.js'
 import { subjectFrom } from '../auth/option-checks.js'
 import type { SessionData } from './session-data.js'
@@ -22,6 +23,7 @@ export interface Session<Data> {
 export interface SessionContent<Data = unknown> {
   readonly data: Data
   readonly userId?: string | undefined
+  readonly key?: string | undefined
   readonly csrfSecret?: string | undefined
 }
 
@@ -46,6 +48,7 @@ export class OpenSession<Data = unknown> implements Session<Data> {
   readonly #tokens: CsrfTokens | undefined
   readonly #origin: Origin | undefined
   #csrfSecret: string | undefined
+  #key: string
   #keepsId = true
   #unchanged: string
 
@@ -56,11 +59,17 @@ export class OpenSession<Data = unknown> implements Session<Data> {
     this.data = found ? found.data : schema.empty()
     this.userId = found?.userId
     this.#csrfSecret = found?.csrfSecret
+    this.#key = found?.key ?? randomUUID()
     this.#unchanged = this.#text()
   }
 
   get origin(): Origin | undefined {
     return this.#origin
+  }
+
+  /** Tells sessions apart, and opens none. The token cannot serve: in the cookie store it changes with each write. */
+  get key(): string {
+    return this.#key
   }
 
   signIn(userId: string | number | bigint): void {
@@ -69,6 +78,7 @@ export class OpenSession<Data = unknown> implements Session<Data> {
     this.userId = subject
     // Whoever planted the session knows the tokens that it had before.
     this.#csrfSecret = undefined
+    this.#key = randomUUID()
     this.renew()
   }
 
@@ -76,6 +86,7 @@ export class OpenSession<Data = unknown> implements Session<Data> {
     this.data = this.#schema.empty()
     this.userId = undefined
     this.#csrfSecret = undefined
+    this.#key = randomUUID()
     this.#keepsId = false
     this.#unchanged = this.#text()
   }
@@ -107,7 +118,7 @@ export class OpenSession<Data = unknown> implements Session<Data> {
   }
 
   #text() {
-    const rest = JSON.stringify({ v: 1, userId: this.userId, csrfSecret: this.#csrfSecret })
+    const rest = JSON.stringify({ v: 1, key: this.#key, userId: this.userId, csrfSecret: this.#csrfSecret })
     return `${rest.slice(0, -1)},"data":${this.#schema.write(this.data)}}`
   }
 }
