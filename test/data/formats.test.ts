@@ -94,6 +94,8 @@ describe('values', () => {
     ['unitPrice', '"1,234"', { decimal: 'point' }, '1234.000'],
     ['unitPrice', '1.234', {}, '1.234'],
     ['sold', '1 234 567', {}, 1234567n],
+    ['sold', '(12)', {}, -12n],
+    ['sold', '１２-', {}, -12n],
     ['inStock', 'No', {}, false],
     ['note', '', {}, null],
     ['note', '', { null: 'NULL' }, ''],

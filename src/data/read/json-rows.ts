@@ -5,6 +5,12 @@ import { NumberText, type SourceRow } from './source-row.js'
 const deepest = 128
 
 class ExactTokenizer extends Tokenizer {
+  constructor() {
+    super({ separator: '' })
+    // The library's own decoder takes U+FEFF inside a string for a byte-order mark, and drops it.
+    Reflect.get(this, 'bufferedString').decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
+  }
+
   // The library passes on whatever this gives.
   protected override parseNumber(text: string): number {
     return text as unknown as number
@@ -87,7 +93,7 @@ export async function* jsonRows(
   rowsOnly: boolean,
 ): AsyncGenerator<SourceRow[]> {
   const builder = new RowBuilder(file, rowsOnly)
-  const tokenizer = new ExactTokenizer({ separator: '' })
+  const tokenizer = new ExactTokenizer()
   const grammar = new TokenParser({ separator: '', paths: [], keepStack: false })
   grammar.onValue = () => {}
   tokenizer.onToken = (token) => {
@@ -96,8 +102,7 @@ export async function* jsonRows(
   }
   const feed = (piece: string): void => {
     try {
-      // The library drops a bare U+FEFF from inside a string, but keeps its escape.
-      tokenizer.write(piece.replaceAll('\ufeff', '\\ufeff'))
+      tokenizer.write(piece)
     } catch (error) {
       if (error instanceof DataError) throw error
       // The library's message would quote a value, which may be a secret.

@@ -34,7 +34,11 @@ export class NumberReader {
   /** Gives the number with a point and no grouping. `whole` says that it is for an integer. */
   read(given: string, whole: boolean): string {
     if (/^-?\d+$/.test(given)) return given
-    const text = given.replace(/[\u00a0\u2009\u202f]/g, ' ').replace(/^[−–]/, '-')
+    const text = given
+      .replace(/[\s！-～]/g, (wide) => wide.normalize('NFKC'))
+      .replace(/^[−–]/, '-')
+      // Accounts write a negative number in brackets, or with its sign last.
+      .replace(/^\((\d.*)\)$|^(\d.*)-$/, '-$1$2')
     const [point, comma] = (['point', 'comma'] as const).map((mark) =>
       (this.#stated ?? mark) === mark ? readAs(mark, text) : undefined,
     )

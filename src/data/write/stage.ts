@@ -1,6 +1,6 @@
 import type { ModelInfo } from '../../model/model-info.js'
 import { partsOf } from '../../model/storage.js'
-import { slugify, suffixedSlug } from '../../repository/writes/slug.js'
+import { slugOf } from '../../repository/writes/slug.js'
 import { type DataColumn, type DataTable, requireTable } from '../data-tables.js'
 import type { ModelRow } from '../read/row-reader.js'
 import { Spool } from './spool.js'
@@ -60,7 +60,7 @@ export class Stage {
     }
     const { slug } = model.roles
     const slugged = slug !== undefined && values[slug.name] === undefined
-    if (slugged) values[slug.name] = slugify(String(values[slug.slugSource ?? ''] ?? '')) || suffixedSlug('')
+    if (slugged) values[slug.name] = slugOf(slug, values)
 
     const tables =
       this.#tablesOf.get(model) ??

@@ -11,7 +11,7 @@ import { insertRows, Skipped } from './insert.js'
 const randomSuffix = customAlphabet('0123456789abcdefghijklmnopqrstuvwxyz', 6)
 
 /** Lower-case words of any script with hyphens between them. Latin letters lose their accents. */
-export function slugify(text: string): string {
+function slugify(text: string): string {
   const plain = text
     .normalize('NFKD')
     .replace(/(?<=\p{Script=Latin})\p{M}+|['’]/gu, '')
