@@ -12,6 +12,7 @@ import type { SettingsShape } from '../settings/read-settings.js'
 import type { AccessOptions } from './app-auth.js'
 import type { DatabaseOptions } from './app-database.js'
 import type { AppHook, OneOrMany } from './app-hooks.js'
+import type { MigrationOptions } from './app-migrations.js'
 import { type Settings, type SettingsSources, sourceNames } from './define-settings.js'
 import type { HealthOptions } from './health.js'
 import type { AppSettings } from './settings-table.js'
@@ -31,6 +32,11 @@ export interface AppOptions<
   readonly database?: DatabaseOptions
   /** Creates the tables that do not exist yet, at start-up. */
   readonly createAll?: boolean
+  /**
+   * The folder of migrations, which must all be applied before the app starts. Without this option and `createAll`, it is
+   * `migrations` in the working directory, if there is one.
+   */
+  readonly migrations?: MigrationOptions
   /** The app's own settings, from `defineSettings`. */
   readonly settings?: Settings<Shape>
   /** What is logged, and where. Most of these can also come from the `LOG_` variables. */
@@ -61,6 +67,7 @@ export const optionNames: readonly string[] = [
     'routes',
     'database',
     'createAll',
+    'migrations',
     'session',
     'scopes',
     'settings',

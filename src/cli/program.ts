@@ -1,5 +1,6 @@
 import { Command } from 'commander'
 import { addDataCommands } from './db-data.js'
+import { addMigrationCommands } from './db-migrations.js'
 import { addPullCommand } from './db-pull.js'
 import { addInitCommand } from './init.js'
 import { addInspectCommands } from './inspect.js'
@@ -25,6 +26,7 @@ export function createProgram(): Command {
     .command('db')
     .description('Migrates the database, and moves data in and out of it.')
     .addHelpText('after', examples(['athanor db generate add-isbn', 'athanor db migrate', 'athanor db load books.csv']))
+  addMigrationCommands(db)
   addDataCommands(db)
   addPullCommand(db)
   return program

@@ -10,6 +10,7 @@ import type { Operation } from './operation.js'
 import { defaultBind, type EngineOptions, settingsByBind } from './options.js'
 import { RolledBackDriver } from './rolled-back-driver.js'
 import { Scope, type ScopeRules } from './scope.js'
+import { Session } from './session.js'
 import type { TransactionOptions } from './transaction-options.js'
 import { UnitOfWork } from './unit-of-work.js'
 
@@ -72,6 +73,11 @@ export class Engine {
   /** A way for the processes on the main database to wake each other, where it has one. */
   bell(name: string): Bell | undefined {
     return bellFor(this.#bind(defaultBind), name)
+  }
+
+  /** Lends one connection to a database's primary. It is in no transaction, and the caller must close it. */
+  openSession(bind: string): Promise<Session> {
+    return Session.open(this.#bind(bind))
   }
 
   run<T>(operation: Operation<T>): Promise<T> {

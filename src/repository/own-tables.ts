@@ -1,3 +1,4 @@
+import { defaultBind } from '../database/options.js'
 import { ConfigError } from '../errors/usage-errors.js'
 import { DefaultBase } from '../model/bases.js'
 import { Catalog } from '../model/catalog.js'
@@ -7,15 +8,19 @@ import { Database } from './database.js'
 import { internalsOf } from './internals.js'
 import { Store } from './store.js'
 
-class Format extends DefaultBase(
-  'AthanorFormat',
-  { name: field.string({ max: 100 }).primaryKey(), version: field.int() },
-  { table: 'athanor_format' },
-) {}
+function formatModel(bind: string) {
+  return class Format extends DefaultBase(
+    'AthanorFormat',
+    { name: field.string({ max: 100 }).primaryKey(), version: field.int() },
+    { table: 'athanor_format', bind },
+  ) {}
+}
 
-/** The tables that one of Athanor's features keeps in an app's main database. Their names begin with `athanor_`. */
+/** The tables that one of Athanor's features keeps in an app's database. Their names begin with `athanor_`. */
 export interface TableFormat {
   readonly name: string
+  /** The database that the models live in, where that is not the main one. */
+  readonly bind?: string
   /** The tables as they are in the latest version. */
   readonly models: readonly AnyModel[]
   /** The first takes version 1 to version 2, and so on. One that has been released is never changed or removed. */
@@ -26,9 +31,11 @@ export interface TableFormat {
 export class OwnTables {
   readonly db: Database
   readonly #format: TableFormat
+  readonly #versions: ReturnType<typeof formatModel>
 
   constructor(app: Database, format: TableFormat) {
-    this.db = new Database(new Store(internalsOf(app).engine, new Catalog([Format, ...format.models])))
+    this.#versions = formatModel(format.bind ?? defaultBind)
+    this.db = new Database(new Store(internalsOf(app).engine, new Catalog([this.#versions, ...format.models])))
     this.#format = format
   }
 
@@ -36,7 +43,7 @@ export class OwnTables {
   async prepare(): Promise<void> {
     const { name, upgrades } = this.#format
     const latest = upgrades.length + 1
-    const formats = this.db.repository(Format)
+    const formats = this.db.repository(this.#versions)
     await this.db.createAll()
     await this.db.transaction(async () => {
       await formats.getOrCreate({ name, version: latest })

@@ -13,7 +13,8 @@ import type { AnyModel } from '../../model/shape.js'
 import { kyselyPartsFor } from '../dialects/kysely-parts.js'
 import type { ServerInfo } from '../dialects/server-info.js'
 import type { Engine } from '../engine.js'
-import { EngineConnection } from './engine-connection.js'
+import { EngineConnection, type Runner } from './engine-connection.js'
+import { type ModelTable, modelTables } from './model-tables.js'
 import type { Tables } from './tables.js'
 
 function refuseTransaction(): never {
@@ -83,11 +84,21 @@ export function createQuery<M extends AnyModel = AnyModel>(
 ): Kysely<Tables<M>> {
   let connection: EngineConnection | undefined
   const connect = () => {
-    connection ??= new EngineConnection(engine, catalog, bind)
+    connection ??= new EngineConnection(engine, modelTables(catalog, bind), bind)
     return connection
   }
   const compiler: QueryCompiler = { compileQuery: (query, queryId) => connect().compileQuery(query, queryId) }
   return kyselyOver(() => engine.server(bind), compiler, connect, plugins)
+}
+
+/** A Kysely on an open database, for tables that no models describe. */
+export function queryOver<DB>(runner: Runner, tables: ReadonlyMap<string, ModelTable>, bind: string): Kysely<DB> {
+  const connection = new EngineConnection(runner, tables, bind)
+  return kyselyOver(
+    () => runner.server(bind),
+    connection,
+    () => connection,
+  )
 }
 
 /** A Kysely that builds queries for `Dialect.fragment`, and runs none. */

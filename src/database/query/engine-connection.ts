@@ -8,34 +8,36 @@ import {
   type RootOperationNode,
 } from 'kysely'
 import { QueryError } from '../../errors/usage-errors.js'
-import type { Catalog } from '../../model/catalog.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { dialectFor } from '../dialects/dialect-for.js'
 import { type KyselyParts, kyselyPartsFor } from '../dialects/kysely-parts.js'
 import type { Engine } from '../engine.js'
 import { execute } from '../operation.js'
 import { accessOf } from './access.js'
-import { modelTables } from './model-tables.js'
+import type { ModelTable } from './model-tables.js'
 import { PendingParameter } from './parameters.js'
 import { QueryEncoder } from './query-encoder.js'
 import { QueryScope } from './query-scope.js'
 import { readRows } from './read-rows.js'
 
+/** What runs a Kysely's statements. */
+export type Runner = Pick<Engine, 'server' | 'run'>
+
 /** Compiles and runs Kysely's queries on one open database. The engine picks the real connection for each. */
 export class EngineConnection implements DatabaseConnection, QueryCompiler {
-  readonly #engine: Engine
+  readonly #engine: Runner
   readonly #bind: string
   readonly #dialect: Dialect
   readonly #parts: KyselyParts
   readonly #scope: QueryScope
 
-  constructor(engine: Engine, catalog: Catalog, bind: string) {
+  constructor(engine: Runner, tables: ReadonlyMap<string, ModelTable>, bind: string) {
     const server = engine.server(bind)
     this.#engine = engine
     this.#bind = bind
     this.#dialect = dialectFor(server)
     this.#parts = kyselyPartsFor(server)
-    this.#scope = new QueryScope(modelTables(catalog, bind))
+    this.#scope = new QueryScope(tables)
   }
 
   compileQuery(query: RootOperationNode, queryId: QueryId): CompiledQuery {

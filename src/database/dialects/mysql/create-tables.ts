@@ -1,6 +1,7 @@
 import { sql } from 'kysely'
 import { DatabaseError, TransactionError } from '../../../errors/database-errors.js'
 import type { ForeignKey, Table } from '../../../model/table.js'
+import { referredFirst } from '../../../model/table-order.js'
 import type { Operation } from '../../operation.js'
 import type { Sql } from '../dialect.js'
 import type { ServerInfo } from '../server-info.js'
@@ -19,17 +20,6 @@ function* isInTransaction(run: SchemaRunner, { mariadb }: ServerInfo): Operation
     if (error instanceof DatabaseError && error.details.driverCode === 'ER_SP_DOES_NOT_EXIST') return false
     throw error
   }
-}
-
-/** Puts each table after those that it refers to, as far as cycles allow. */
-function referredFirst(tables: readonly Table[]): Table[] {
-  const unvisited = new Map(tables.map((table) => [table.name, table]))
-  const visit = (name: string): Table[] => {
-    const table = unvisited.get(name)
-    unvisited.delete(name)
-    return table ? [...table.foreignKeys.flatMap(({ target }) => visit(target)), table] : []
-  }
-  return tables.flatMap(({ name }) => visit(name))
 }
 
 /** Another process may be adding the same key. */

@@ -12,6 +12,15 @@ interface KeyPart {
   readonly prefix: number | undefined
 }
 
+/** One line of a CREATE TABLE. */
+export interface Definition {
+  readonly kind: 'column' | 'hash' | 'primary key' | 'index' | 'check' | 'foreign key'
+  readonly name: string
+  readonly body: Sql
+  /** The columns that it computes something from. */
+  readonly uses?: readonly string[]
+}
+
 const hashBytes = 32
 /** No value of a fixed size is wider than a UUID's text. */
 const fixedBytes = 36
@@ -37,8 +46,8 @@ function partSql({ column, prefix }: KeyPart): Sql {
   return prefix ? sql`${sql.id(column)}(${sql.lit(prefix)})` : sql.id(column)
 }
 
-function hashColumn(column: string): Sql {
-  return sql.id(shorten(`${column}_sha256`))
+function hashName(column: string): string {
+  return shorten(`${column}_sha256`)
 }
 
 export function mysqlColumn(column: Column, type: string): Sql {
@@ -57,35 +66,58 @@ export function mysqlColumn(column: Column, type: string): Sql {
  * A unique index that holds only the start of a column would refuse values that differ later, so it also holds a hash
  * of the whole, from a hidden column. MariaDB's own long unique indexes serve no lookup, and MySQL has none.
  */
-function indexDefinitions(table: Table, types: ReadonlyMap<string, string>): Sql[] {
-  const hashed = new Set<string>()
+function indexDefinitions(table: Table, types: ReadonlyMap<string, string>): Definition[] {
   const uniques = table.uniques.map((unique) => {
     const parts = keyParts(unique, types)
     const cut = parts.filter(({ prefix }) => prefix).map(({ column }) => column)
-    for (const column of cut) hashed.add(column)
-    return sql`constraint ${sql.id(unique.name)} unique (${sql.join([...parts.map(partSql), ...cut.map(hashColumn)])})`
+    const list = sql.join([...parts.map(partSql), ...cut.map((column) => sql.id(hashName(column)))])
+    return {
+      kind: 'index',
+      name: unique.name,
+      uses: cut,
+      body: sql`constraint ${sql.id(unique.name)} unique (${list})`,
+    } as const
   })
+  const hashes = [...new Set(uniques.flatMap(({ uses }) => uses))].map((column): Definition => {
+    const name = hashName(column)
+    const body = sql`${sql.id(name)} binary(32) as (unhex(sha2(${sql.id(column)}, 256))) stored invisible`
+    return { kind: 'hash', name, uses: [column], body }
+  })
+  const indexes = table.indexes.map((index): Definition => {
+    const body = sql`index ${sql.id(index.name)} (${sql.join(keyParts(index, types).map(partSql))})`
+    return { kind: 'index', name: index.name, body }
+  })
+  const body = keyConstraint('primary key', table.primaryKey)
+  return [...hashes, { kind: 'primary key', name: 'PRIMARY', body }, ...uniques, ...indexes]
+}
+
+/** The lines of a table's definition. `schema` is every table that may refer to it. */
+export function mysqlDefinitions(table: Table, schema: readonly Table[]): Definition[] {
+  const typed = table.columns.map((column) => ({ column, type: mysqlColumnType(column, table, schema) }))
   return [
-    ...[...hashed].map(
-      (column) => sql`${hashColumn(column)} binary(32) as (unhex(sha2(${sql.id(column)}, 256))) stored invisible`,
+    ...typed.map(
+      ({ column, type }): Definition => ({ kind: 'column', name: column.name, body: mysqlColumn(column, type) }),
     ),
-    keyConstraint('primary key', table.primaryKey),
-    ...uniques,
-    ...table.indexes.map(
-      (index) => sql`index ${sql.id(index.name)} (${sql.join(keyParts(index, types).map(partSql))})`,
+    ...indexDefinitions(table, new Map(typed.map(({ column, type }) => [column.name, type]))),
+    ...table.checks.flatMap((check) =>
+      checkConstraints({ ...table, checks: [check] }, mysqlConstants).map(
+        (body): Definition => ({
+          kind: 'check',
+          name: check.name,
+          uses: 'column' in check ? [check.column] : [],
+          body,
+        }),
+      ),
+    ),
+    ...table.foreignKeys.map(
+      (key): Definition => ({ kind: 'foreign key', name: key.name, body: foreignKeyConstraint(key) }),
     ),
   ]
 }
 
 /** The one statement that makes a table. `schema` is every table that may refer to it. */
 export function mysqlTable(table: Table, schema: readonly Table[], collation: string): Sql {
-  const typed = table.columns.map((column) => ({ column, type: mysqlColumnType(column, table, schema) }))
-  const body = tableBody([
-    ...typed.map(({ column, type }) => mysqlColumn(column, type)),
-    ...indexDefinitions(table, new Map(typed.map(({ column, type }) => [column.name, type]))),
-    ...checkConstraints(table, mysqlConstants),
-    ...table.foreignKeys.map(foreignKeyConstraint),
-  ])
+  const body = tableBody(mysqlDefinitions(table, schema).map((definition) => definition.body))
   return words(
     sql`create table if not exists ${sql.id(table.name)} ${body}`,
     sql.raw(`engine = InnoDB row_format = dynamic character set utf8mb4 collate ${collation}`),

@@ -1,6 +1,8 @@
 import type { Database } from 'better-sqlite3'
 import { OutOfRangeError } from '../../../errors/database-errors.js'
+import { convertValue } from '../../../model/type-change.js'
 import { decimalDecoder, decodeBigInt, decodeFloat, exactDigits } from '../cells/numbers.js'
+import { encodeForSqlite, sqliteCodec } from './values.js'
 
 type Cell = bigint | number | string | Buffer | null
 
@@ -98,6 +100,13 @@ function resultOf({ units, scale }: Total): Cell {
   return digitsOf(units).length > exactDigits ? toText(units, scale) : Number(toText(units, scale))
 }
 
+/** A cell of one type as a cell of another. The types are given as JSON. */
+function convert(cell: Cell, fromType: string, toType: string): unknown {
+  if (cell === null) return null
+  const [from, to] = [JSON.parse(fromType), JSON.parse(toType)]
+  return encodeForSqlite(sqliteCodec(to).encode(convertValue(sqliteCodec(from).decode(cell), from, to)))
+}
+
 /** Adds the functions that the dialect's SQL calls to a new connection. No table's definition may use them. */
 export function registerFunctions(connection: Database): void {
   connection.function('athanor_fold_case', options, foldCase)
@@ -106,6 +115,7 @@ export function registerFunctions(connection: Database): void {
   connection.function('athanor_add_decimals', options, addDecimals)
   connection.function('athanor_round_decimal', options, roundDecimal)
   connection.function('athanor_add_integers', options, addIntegers)
+  connection.function('athanor_convert', options, convert)
   connection.function('athanor_finite', options, finite)
   // SQLite's own reading of a number's text is not always the nearest double.
   connection.function('athanor_double', options, decodeFloat)

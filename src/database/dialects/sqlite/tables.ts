@@ -37,6 +37,10 @@ function typeOf(type: Scalar): string {
   }
 }
 
+export function sqliteColumnType({ columnTypes, type }: Column): string {
+  return columnTypes.sqlite ?? typeOf(type)
+}
+
 export function sqliteColumn(table: Table, column: Column): Sql {
   const name = sql.id(column.name)
   // This is the one form in which SQLite never gives a deleted row's key to another.
@@ -44,7 +48,7 @@ export function sqliteColumn(table: Table, column: Column): Sql {
     return sql`${name} integer not null constraint ${sql.id(table.primaryKey.name)} primary key autoincrement`
   }
   const value = defaultOf(column, sqliteConstants)
-  const type = sql.raw(column.columnTypes.sqlite ?? typeOf(column.type))
+  const type = sql.raw(sqliteColumnType(column))
   return words(name, type, !column.nullable && sql`not null`, value && sql`default ${value}`)
 }
 
@@ -56,8 +60,11 @@ export function sqliteTable(table: Table): Sql[] {
     ...checkConstraints(table, sqliteConstants),
     ...table.foreignKeys.map(foreignKeyConstraint),
   ])
+  return [sql`create table ${sql.id(table.name)} ${body}`, ...sqliteIndexes(table)]
+}
+
+export function sqliteIndexes(table: Table): Sql[] {
   return [
-    sql`create table ${sql.id(table.name)} ${body}`,
     // A unique constraint would lose its name, and could be dropped only by rebuilding the table.
     ...table.uniques.map((unique) => createIndex('unique index', table.name, unique)),
     ...table.indexes.map((index) => createIndex('index', table.name, index)),

@@ -1,0 +1,2 @@
+export type { ColumnDefinition, TableDefinition } from './definitions.js'
+export { type Migration, type MigrationDatabase, type MigrationSchema, migration } from './migration.js'
