@@ -2,12 +2,12 @@ import { controller, createApp, DuplicateKeyError, ValidationError } from 'athan
 import { z } from 'zod'
 import { articleRoutes, tagRoute } from './articles.js'
 import { commentRoutes } from './comments.js'
-import { Article, Comment, Tag, User } from './models.js'
+import { Article, Comment, Favorite, Follow, Tag, User } from './models.js'
 import { profileRoutes } from './profiles.js'
 import { userRoutes } from './users.js'
 
 export default createApp({
-  models: [User, Article, Tag, Comment],
+  models: [User, Follow, Article, Favorite, Tag, Comment],
   routes: [controller('/api', [userRoutes, profileRoutes, articleRoutes, commentRoutes, tagRoute])],
   createAll: true,
   openapi: { title: 'RealWorld' },

@@ -1,7 +1,7 @@
 import { controller, del, dto, get, post, provide, put, type Where } from 'athanor'
 import { z } from 'zod'
 import { checkAuthor, isViewer, user } from './auth.js'
-import { Article, Tag, User } from './models.js'
+import { Article, Favorite, Tag } from './models.js'
 import { asProfile, Profile } from './profiles.js'
 
 const NewArticle = dto.write(Article).extend({ tagList: dto.write(Tag).shape.name.array().max(20).default([]) })
@@ -87,18 +87,17 @@ export const articleRoutes = controller('/articles', { tags: ['Articles'] }, [
     await db.repository(Article).delete(article.id)
   }),
 
-  // The link is written from the user's end, since a write to the article would move its updatedAt.
   post(
     '/:slug/favorite',
     { use: { user, article, show }, response: one, status: 200 },
     async ({ db, user, article, show }) => {
-      await db.repository(User).update(user.id, { favorites: { link: [article.id] } })
+      await db.repository(Favorite).getOrCreate({ articleId: article.id, userId: user.id })
       return show.one(article.slug)
     },
   ),
 
   del('/:slug/favorite', { use: { user, article, show }, response: one }, async ({ db, user, article, show }) => {
-    await db.repository(User).update(user.id, { favorites: { unlink: [article.id] } })
+    await db.repository(Favorite).deleteWhere({ articleId: article.id, userId: user.id })
     return show.one(article.slug)
   }),
 ])

@@ -12,9 +12,12 @@ export class User extends UUIDBase('User', {
   password: field.password().schema(z.string().min(8)),
   bio: field.text().default(''),
   image: field.string({ max: 2000 }).default(''),
-  follows: () => manyToMany(User, { through: 'follow', key: 'followerId', targetKey: 'followedId' }),
-  followers: () => manyToMany(User, { through: 'follow', key: 'followedId', targetKey: 'followerId' }),
-  favorites: () => manyToMany(Article, { through: 'favorite' }),
+  followers: () => manyToMany(User, { through: Follow, key: 'followedId', targetKey: 'followerId' }),
+}) {}
+
+export class Follow extends DefaultBase('Follow', {
+  followerId: field.uuid().primaryKey(),
+  followedId: field.uuid().primaryKey(),
 }) {}
 
 export class Article extends IdentityAuditBase.with(slugged('title', { reserved: ['feed'] }))('Article', {
@@ -24,7 +27,12 @@ export class Article extends IdentityAuditBase.with(slugged('title', { reserved:
   authorId: field.uuid().private(),
   author: () => belongsTo(User, { onDelete: 'cascade' }),
   tags: () => hasMany(Tag),
-  fans: () => manyToMany(User, { through: 'favorite' }),
+  fans: () => manyToMany(User, { through: Favorite }),
+}) {}
+
+export class Favorite extends DefaultBase('Favorite', {
+  articleId: field.int().primaryKey(),
+  userId: field.uuid().primaryKey(),
 }) {}
 
 /** One tag on one article, so a tag exists for just as long as some article has it. */

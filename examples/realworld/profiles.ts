@@ -1,7 +1,7 @@
 import { controller, del, dto, get, post, provide, ValidationError } from 'athanor'
 import { z } from 'zod'
 import { isViewer, user } from './auth.js'
-import { User } from './models.js'
+import { Follow, User } from './models.js'
 
 export const Profile = dto
   .read(User, { only: ['username', 'bio', 'image'] })
@@ -26,12 +26,12 @@ export const profileRoutes = controller('/profiles/:username', { tags: ['Profile
 
   post('/follow', { use: { user, profile }, response, status: 200 }, async ({ db, user, profile }) => {
     if (profile.id === user.id) throw new ValidationError([{ path: 'username', message: 'You cannot follow yourself' }])
-    await db.repository(User).update(user.id, { follows: { link: [profile.id] } })
+    await db.repository(Follow).getOrCreate({ followerId: user.id, followedId: profile.id })
     return { profile: { ...profile, following: true } }
   }),
 
   del('/follow', { use: { user, profile }, response }, async ({ db, user, profile }) => {
-    await db.repository(User).update(user.id, { follows: { unlink: [profile.id] } })
+    await db.repository(Follow).deleteWhere({ followerId: user.id, followedId: profile.id })
     return { profile: { ...profile, following: false } }
   }),
 ])
