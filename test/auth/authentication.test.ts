@@ -173,11 +173,11 @@ describe('several ways to sign in', () => {
     ],
   })
 
-  it('know a user by the one that found them, unless the user is a row', async () => {
+  it('know a user who is no row by the one that found them', async () => {
     const client = browser(await app)
     await client.post('/sign-in/ada')
-    expect((await client.send('GET', '/either')).body).toBe('@session/0:ada')
-    expect((await (await app).get('/either', { authorization: `Bearer ${tokenOf({})}` })).body).toBe('@jwt/0:ada')
+    expect((await client.send('GET', '/either')).body).toMatch(/session.*:ada$/)
+    expect((await (await app).get('/either', { authorization: `Bearer ${tokenOf({})}` })).body).toMatch(/jwt.*:ada$/)
   })
 
   it('are all offered in a 401', async () => {

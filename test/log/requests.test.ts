@@ -237,7 +237,9 @@ describe('the whole log', () => {
   })
 })
 
-describe.each(databases)('200 requests at once, on one connection to $name', ({ createUrl }) => {
+describe.each(databases)('200 requests at once, on one connection to $name', ({ createUrl, required }) => {
+  required()
+
   it('give 200 lines, each with only its own bound values', async () => {
     const { url, child, exited, lines } = await loggedApp({ DATABASE_URL: await createUrl() })
     await Promise.all(Array.from({ length: 200 }, (_, n) => fetch(`${url}/bind/${n}`).then((answer) => answer.text())))
