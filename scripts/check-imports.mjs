@@ -42,7 +42,8 @@ const files = readdirSync(root, { recursive: true })
 
 const faults = files.flatMap((file) => {
   if (rowOf(layerOf(file)) < 0) return [`${file}: its folder has no row in scripts/check-imports.mjs`]
-  const source = readFileSync(join(root, file), 'utf8')
+  // The text of a file that the command writes has imports of its own.
+  const source = readFileSync(join(root, file), 'utf8').replace(/^const \w+ = `import .*?^`$/gms, '')
   const imports = source.matchAll(/(?:^(?:import|export|\}) [^'\n]*?\bfrom |^\} from |^import |\bimport\()'([^']+)'/gm)
   return [...imports].flatMap(([, specifier]) => {
     const fault = faultIn(file, specifier)

@@ -2,8 +2,10 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { basename, dirname, join, resolve } from 'node:path'
 import type { Command } from 'commander'
 import { ConfigError } from '../errors/index.js'
+import { generateMigration } from '../migrations/generate.js'
+import { Database } from '../repository/database.js'
 import { type OwnPackage, ownPackage } from './own-package.js'
-import { projectFiles } from './project-files.js'
+import { projectFiles, projectModels } from './project-files.js'
 import { subcommand } from './subcommand.js'
 
 /** Where the new project gets athanor: from where this copy came, which may be a checkout, a tarball or a git URL. */
@@ -44,7 +46,7 @@ function manifestFor(folder: string): string {
 /** `init`. */
 export function addInitCommand(program: Command): void {
   const summary = 'Makes a small working project: a model, routes, a job, a first migration and a test.'
-  subcommand(program, 'init <folder>', summary, ['athanor init shop']).action((given: string) => {
+  subcommand(program, 'init <folder>', summary, ['athanor init shop']).action(async (given: string) => {
     const folder = resolve(given)
     if (existsSync(folder) && readdirSync(folder).some((name) => name !== '.git')) {
       throw new ConfigError(
@@ -56,6 +58,8 @@ export function addInitCommand(program: Command): void {
       mkdirSync(dirname(join(folder, path)), { recursive: true })
       writeFileSync(join(folder, path), text, { flag: 'wx' })
     }
+    const db = new Database({ url: 'sqlite::memory:', models: projectModels })
+    await generateMigration(db, { folder: join(folder, 'migrations'), name: 'start' })
     process.stdout.write(`Made a project in ${given}. There, run:\n\n  npm install\n  npm test\n  npm start\n`)
   })
 }
