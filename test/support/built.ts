@@ -13,6 +13,8 @@ function build(root: string, outdir: string) {
     outdir,
     outbase: root,
     format: 'esm',
+    // For a browser, esbuild puts a constant in place of process.env.NODE_ENV.
+    platform: 'node',
     sourcemap: 'linked',
     logLevel: 'silent',
   })
