@@ -9,7 +9,7 @@ import { userRoutes } from './users.js'
 export default createApp({
   models: [User, Follow, Article, Favorite, Tag, Comment],
   routes: [controller('/api', [userRoutes, profileRoutes, articleRoutes, commentRoutes, tagRoute])],
-  createAll: true,
+  migrations: { folder: new URL('migrations', import.meta.url), apply: true },
   openapi: { title: 'RealWorld' },
   cors: true,
   errorFormat: {

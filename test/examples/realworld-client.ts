@@ -30,7 +30,7 @@ let realWorldCheck: Promise<Check> | undefined
 
 /** Starts the example for one test. Every answer is held to the app's own document, and to RealWorld's where it is given. */
 export async function openRealWorld(options: Parameters<typeof testClient>[1]) {
-  const client = await testClient(app, { ...options, rethrow: true })
+  const client = await testClient(app, { ...options, createAll: false, rethrow: true })
   onTestFinished(() => client.close())
   ownCheck ??= client.get('/openapi.json').then((response) => contractOf(response.json()))
   if (descriptionFile) realWorldCheck ??= readDescription(descriptionFile).then(contractOf)
