@@ -43,7 +43,7 @@ export function settingsOfMigrations(options: Options): OwnOverrides {
   return { MIGRATIONS_APPLY: given.apply }
 }
 
-/** The folder of an app's migrations, where it has any. One of another tool's is not taken for it. */
+/** The folder of an app's migrations, where there is one. One of another tool's is not taken for it. */
 export function migrationsFolder(options: Options): string | undefined {
   const { folder = usualFolder } = spelledOut(options)
   const path = folder instanceof URL ? fileURLToPath(folder) : resolve(folder)

@@ -20,7 +20,7 @@ import type { AppSettings } from './settings-table.js'
 const pruneInterval = 10 * 60_000
 const keeperKey = Symbol('athanor.sessions')
 
-/** For tests: what opens and saves an app's sessions, if it has any. */
+/** For tests: what opens and saves an app's sessions, where it uses them. */
 export function sessionKeeperOf(fastify: FastifyInstance): SessionKeeper | undefined {
   return Reflect.get(fastify, keeperKey)
 }

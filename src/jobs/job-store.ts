@@ -100,7 +100,7 @@ export class JobStore {
   }
 
   /**
-   * The ids of a batch of the jobs whose leases have run out. `running` are those under way here: any other that names
+   * The ids of a batch of the jobs whose leases have run out. `running` are those under way here. Another that names
    * this worker was left behind when the database failed. It finds none before the database takes writes.
    */
   async lapsed(running: readonly string[]): Promise<string[]> {

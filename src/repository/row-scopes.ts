@@ -10,7 +10,7 @@ export interface ScopeRule<Subject> {
   requireWriter(subject: Subject): void
 }
 
-/** For each model that has any, its rules. */
+/** The rules of each scoped model. */
 export type ScopeRules<Subject> = ReadonlyMap<ModelInfo, readonly ScopeRule<Subject>[]>
 
 /** The rows that one request may reach. A rule is first asked for its filter when the request reaches its model. */

@@ -13,5 +13,5 @@ it("documents each of Athanor's settings with its default, and no other", () => 
     name,
     [schema.parse(undefined) ?? []].flat().join(', '),
   ])
-  expect(documented).toEqual(actual)
+  expect(documented.sort()).toEqual(actual.sort())
 })

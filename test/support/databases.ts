@@ -80,7 +80,10 @@ async function createSchemaUrl() {
 }
 
 function define(name: string, kind: Kind, variable: string | null, create: (url: string) => Promise<string>) {
-  const createUrl = () => create(variable ? (process.env[variable] ?? '') : '')
+  const createUrl = async () => {
+    if (variable && !process.env[variable]) throw new Error(`${variable} is not set. Call required() in this block.`)
+    return create(process.env[variable ?? ''] ?? '')
+  }
   const database: TestDatabase = {
     name,
     kind,

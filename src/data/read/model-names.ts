@@ -11,7 +11,7 @@ const plain = (name: string): string =>
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]/gu, '')
 
-/** The matches of the first test that has any. */
+/** The matches of the first test that finds some. */
 function firstMatches<T>(items: readonly T[], tests: readonly ((item: T) => boolean)[]): T[] {
   return tests.map((test) => items.filter(test)).find(({ length }) => length > 0) ?? []
 }
