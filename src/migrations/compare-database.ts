@@ -15,12 +15,18 @@ export interface Difference {
 const major = (text: string): Difference => ({ text, minor: false })
 const minor = (text: string): Difference => ({ text, minor: true })
 
+/** MariaDB describes its tables with one or more question marks for each character past U+FFFF. */
+function asPrinted(value: unknown): unknown {
+  return typeof value === 'string' ? value.replace(/[?\u{10000}-\u{10ffff}]+/gu, '?') : value
+}
+
 function hasDefault(found: FoundColumn, { type, default: wanted }: Column, editor: SchemaEditor): boolean {
   if (!wanted || found.constant === undefined) return !wanted === (found.default === undefined)
   // Each database prints bytes and times in its own way.
   if (type.kind === 'bytes' || type.kind === 'dateTime') return true
   try {
-    return isDeepStrictEqual(editor.constants.codec(type).decode(found.constant), wanted.value)
+    const value = editor.constants.codec(type).decode(found.constant)
+    return isDeepStrictEqual(asPrinted(value), asPrinted(wanted.value))
   } catch {
     return false
   }
@@ -95,7 +101,8 @@ function compareConstraints(found: FoundTable, table: Table, editor: SchemaEdito
         )
       const lists = found.checks.filter(
         ({ choices }) =>
-          choices?.column === check.column && isDeepStrictEqual(new Set(choices.values), new Set(check.values)),
+          choices?.column === check.column &&
+          isDeepStrictEqual(new Set(choices.values.map(asPrinted)), new Set(check.values.map(asPrinted))),
       )
       return seek('check', check.name, lists, named(found.columns, check.column)?.type?.kind === 'enum' ? minor : major)
     }),
