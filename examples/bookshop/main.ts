@@ -1,18 +1,3 @@
-import { createApp, crud } from 'athanor'
-import { announce, Books } from './jobs.js'
-import { Author, Book } from './models.js'
-
-const app = createApp({
-  models: [Author, Book],
-  routes: [
-    crud(Author, { include: ['books'], search: ['name'] }),
-    crud(Book, { include: ['author'], search: ['title'], service: Books }),
-  ],
-  jobs: [announce],
-  createAll: true,
-  openapi: { title: 'Bookshop' },
-  securityHeaders: true,
-  compression: true,
-})
+import { app } from './app.js'
 
 await app.listen()

@@ -8,7 +8,7 @@ import type { NewRow } from '../repository/types/input.js'
 import { RowMaker } from './fake/create-row.js'
 import { foreignKeysOf, ModelFaker } from './fake/model-values.js'
 import { fakeInput } from './fake/schema-input.js'
-import { Source } from './fake/source.js'
+import { common, Source } from './fake/source.js'
 import { running } from './observer.js'
 import { TestError } from './test-error.js'
 
@@ -103,7 +103,7 @@ export function factory(subject: AnyModel | z.ZodType, options: FactoryOptions<u
   if (seed !== undefined && !Number.isSafeInteger(seed)) {
     throw new ConfigError('invalid_option', 'The seed of a factory must be a whole number.')
   }
-  const own = new Source(seed ?? 0)
+  const own = new Source(seed ?? common)
   let made = 0
 
   function sourceFor(db: Database | undefined) {

@@ -1,4 +1,6 @@
+import { randomBytes } from 'node:crypto'
 import type { DatabaseOptions } from '../app/app-database.js'
+import { migrationsFolder } from '../app/app-migrations.js'
 import type { AppOptions } from '../app/app-options.js'
 import type { Isolation } from '../database/dialects/scratch-database.js'
 
@@ -12,7 +14,16 @@ export interface TestOptions {
 
 export const memory = 'sqlite::memory:'
 
-const addresses = ['DATABASE_URL', 'DATABASE_REPLICAS', 'REDIS_URL', 'QUEUE_URL']
+/** The settings that belong to where an app is deployed, and never pass to its copy. */
+const deployment = [
+  'DATABASE_URL',
+  'DATABASE_REPLICAS',
+  'REDIS_URL',
+  'QUEUE_URL',
+  'REDIS_PREFIX',
+  'QUEUE_PREFIX',
+  'MIGRATIONS_APPLY',
+]
 const secret = 'a secret for tests that guards nothing'
 
 const listOf = <T>(given: T | readonly T[] | undefined): T[] => [given ?? []].flat() as T[]
@@ -26,8 +37,17 @@ function withoutAddresses({ env, envFile, database, overrides = {}, ...rest }: A
   return {
     ...rest,
     database: { ...tuning, binds: Object.fromEntries(Object.keys(binds).map((name) => [name, memory])) },
-    overrides: Object.fromEntries(Object.entries(overrides).filter(([name]) => !addresses.includes(name))),
+    overrides: Object.fromEntries(Object.entries(overrides).filter(([name]) => !deployment.includes(name))),
   }
+}
+
+/** A test's tables come from migrations where the app or the test has any, and otherwise from the models. */
+function tablesOf(
+  ofApp: AppOptions,
+  { migrations, createAll }: AppOptions,
+): Pick<AppOptions, 'migrations' | 'createAll'> {
+  const chosen = migrations ?? (createAll ? false : (migrationsFolder(ofApp) ?? false))
+  return { migrations: chosen, createAll: createAll ?? chosen === false }
 }
 
 /** The options of an app's copy for a test. Whatever the copy connects to, the test has named. */
@@ -38,16 +58,25 @@ export function optionsForTest(ofApp: AppOptions, ofTest: AppOptions): AppOption
   const { DATABASE_URL, ...overrides } = { ...base.overrides, ...ofTest.overrides }
   const url = DATABASE_URL ?? other.url ?? memory
   const usual = ofTest.envFile ? {} : { SESSION_SECRET: secret, JWT_SECRET: secret }
+  const tables = tablesOf(base, ofTest)
+  const prefix = `athanor_test_${randomBytes(8).toString('hex')}`
   return {
     ...base,
     envFile: false,
     ...given,
     env: { ...usual, ...ofTest.env },
-    overrides: { STARTUP_TIMEOUT: 0, ...overrides, JOBS_WORKER: ofTest.overrides?.JOBS_WORKER ?? false },
-    database: { ...own, ...other, url, binds: { ...own.binds, ...other.binds } },
+    overrides: {
+      STARTUP_TIMEOUT: 0,
+      MIGRATIONS_APPLY: true,
+      REDIS_PREFIX: `${prefix}:`,
+      QUEUE_PREFIX: prefix,
+      ...overrides,
+      JOBS_WORKER: ofTest.overrides?.JOBS_WORKER ?? false,
+    },
+    database: { ...own, replicas: [], ...other, url, binds: { ...own.binds, ...other.binds } },
     log: { ...base.log, ...ofTest.log },
     providers: [...listOf(base.providers), ...listOf(ofTest.providers)],
-    createAll: ofTest.createAll ?? true,
+    ...tables,
   }
 }
 

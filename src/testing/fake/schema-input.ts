@@ -3,7 +3,7 @@ import { fakeMembers, fakeValue, issuesIn, refused } from './schema-value.js'
 import { attempts, type Source, type Want } from './source.js'
 
 /** The objects that a schema takes one of, under its pipes and wrappers. */
-function shapesOf(schema: z.core.$ZodType): z.core.$ZodShape[] {
+export function shapesOf(schema: z.core.$ZodType): z.core.$ZodShape[] {
   const def = (schema as z.core.$ZodTypes)._zod.def
   if (def.type === 'object') return [def.shape]
   if (def.type === 'union') return def.options.flatMap(shapesOf)

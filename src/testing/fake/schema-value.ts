@@ -188,7 +188,9 @@ function drawBackwards(def: z.core.$ZodPipeDef, want: Want) {
   if (['transform', 'custom'].includes(def.out._zod.def.type)) return draw(def.in, want)
   const value = draw(def.out, want)
   if (def.reverseTransform) return def.reverseTransform(value, { value, issues: [] })
-  return def.in._zod.def.type === 'string' ? String(value) : value
+  let first: Definition = def
+  while (first.type === 'pipe') first = first.in._zod.def as Definition
+  return first.type === 'string' ? String(value) : value
 }
 
 function fakeUnlessAbsent(inner: Schema, want: Want, absent: null | undefined) {

@@ -12,10 +12,12 @@ export class Source {
   readonly #given = new Map<unknown, Set<string>>()
   #faker: Faker | undefined
 
-  constructor(private readonly seed: number) {}
+  /** Given another source in place of a seed, it draws from that one's stream, and remembers only its own values. */
+  constructor(private readonly seed: number | Source) {}
 
   /** The library loads here, with one locale, and without a promise so that `build` needs none. */
   get faker(): Faker {
+    if (this.seed instanceof Source) return this.seed.faker
     if (!this.#faker) {
       const { faker }: { faker: Faker } = createRequire(import.meta.url)('@faker-js/faker/locale/en')
       // The shared instance may be the user's too, and the package's main entry would load every locale.
@@ -41,6 +43,9 @@ export class Source {
     return given
   }
 }
+
+/** What factories with no seed and no database draw from, so that none repeats another. */
+export const common: Source = new Source(20_250_101)
 
 /** Where one value is wanted. */
 export interface Want {

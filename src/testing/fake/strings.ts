@@ -71,7 +71,7 @@ export function fakeString(checks: readonly CheckDefinition[], want: Want, most?
   const [min, max] = sizeOf(checks, most)
   const has = (name: string) => checks.some(({ format }) => format === name)
   const special = checks.filter(({ format }) => format && !affixes.includes(format))
-  const { format = '', pattern } = special[want.attempt % Math.max(special.length, 1)] ?? {}
+  const { format = '', pattern } = special[Math.floor(want.attempt / 3) % Math.max(special.length, 1)] ?? {}
   const make = Object.hasOwn(formats, format) ? formats[format] : undefined
   const { faker } = want.source
   const fitCase = (text: string) =>
@@ -81,6 +81,11 @@ export function fakeString(checks: readonly CheckDefinition[], want: Want, most?
     return fitCase(`${faker.string.alpha(want.source.int(Math.max(min - 7, 1), Math.max(min, 8)))}@x.test`)
   }
   if (make && (want.attempt < 3 || want.attempt % 3 !== 0 || !pattern)) return fitCase(make(faker, want))
+  if (format === 'regex' && want.attempt % 3 === 2) {
+    // Patterns with no anchors, as those of a password are, each want only a part of the text.
+    const parts = special.map((each) => (each.pattern ? matching(each.pattern, want, 3) : '')).join('')
+    return parts + fakeText(want, Math.max(min - parts.length, 0), Math.max(max - parts.length, 0))
+  }
   // A plausible value often matches a pattern that only limits its characters.
   if (pattern && (format !== 'regex' || want.attempt % 3 !== 0)) return matching(pattern, want, Math.max(min, 12))
 
