@@ -87,10 +87,7 @@ function buildValues(model: ModelInfo, source: Source, overrides: Values) {
 }
 
 /** A factory of a model's rows: valid, plausible, and unique where they must be. */
-export function factory<M extends AnyModel>(
-  model: M,
-  options?: FactoryOptions<NoInfer<ModelValues<M>>>,
-): ModelFactory<M>
+export function factory<M extends AnyModel>(model: M, options?: FactoryOptions<ModelValues<M>>): ModelFactory<M>
 /** A factory of inputs that a Zod schema accepts. For a DTO, those are what a client would send. */
 export function factory<Schema extends z.ZodType>(
   schema: Schema,

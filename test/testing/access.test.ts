@@ -14,18 +14,25 @@ import {
 import { checkCrud, copyRoute, createTestClient, requestFactory } from 'athanor/testing'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
+import { redisSettings, requireRedis } from '../edge/redis.js'
 import { Author, models } from './models.js'
 
 const data = z.object({ cart: z.array(z.string()).default([]), theme: z.string().optional() })
 
-describe.each(['memory', 'cookie', 'database'] as const)('sessions in the %s store', (store) => {
+describe.each(['memory', 'cookie', 'database', 'redis'] as const)('sessions in the %s store', (store) => {
+  if (store === 'redis') requireRedis()
+
   it('are set and read by the client', async () => {
     const session = defineSession(data, { store })
     const auth = sessionAuth({ session }, ({ userId }) => ({ id: userId }))
     const routes = post('/', { use: { session, user: auth.user } }, ({ session, user }) =>
       session.data.cart.push(user.id),
     )
-    await using client = await createTestClient({ session, routes })
+    await using client = await createTestClient({
+      session,
+      routes,
+      overrides: store === 'redis' ? redisSettings() : {},
+    })
     expect(await client.getSession()).toEqual({ cart: [] })
     await client.setSession({ cart: ['tea'] }, { userId: 7 })
     await client.post('/')
@@ -38,7 +45,7 @@ describe.each(['memory', 'cookie', 'database'] as const)('sessions in the %s sto
 
 it('acts as a user, under row scopes too', async () => {
   class Note extends UUIDBase('Note', { text: field.text(), ownerId: field.string() }) {}
-  const auth = jwtAuth({}, ({ subject }) => ({ id: subject }))
+  const auth = jwtAuth({}, ({ userId }) => ({ id: userId }))
   const scopes = [auth.scope(Note, (user) => ({ ownerId: user.id }))]
   await using client = await createTestClient({ models: [Note], routes: crud(Note), scopes })
   await client.factory(Note).create({ ownerId: 'ada' })

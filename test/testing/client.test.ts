@@ -3,8 +3,9 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createApp, crud, defineSettings, get, log, NotFoundError, post, provide } from 'athanor'
 import { createTestClient, testClient } from 'athanor/testing'
-import { describe, expect, it, onTestFinished, vi } from 'vitest'
+import { describe, expect, inject, it, onTestFinished, vi } from 'vitest'
 import { z } from 'zod'
+import { generateMigration } from '../../src/migrations/generate.js'
 import { temporaryFolder } from '../support/databases.js'
 import { launch } from '../support/process.js'
 import { Author, Book, models } from './models.js'
@@ -136,6 +137,15 @@ describe('testClient', () => {
     await using client = await testClient(app)
     const [plain, inner] = [await client.get('/plain'), await client.get('/inner')]
     expect([plain.text, inner.text, inner.headers.get('x-hook')]).toEqual(['plain', 'inner', 'ran'])
+  })
+
+  it("applies the app's migrations", async () => {
+    const folder = join(inject('scratch'), 'kit-migrations')
+    const app = createApp({ models, migrations: folder })
+    await generateMigration(app.db, { folder, name: 'start' })
+    await using client = await testClient(app)
+    expect(client.logs).toMatchObject([{ message: expect.stringMatching(/^Applied the migration .*start/) }])
+    expect(await client.factory(Book).create()).toBeInstanceOf(Book)
   })
 
   it('rejects with the failure of start-up', async () => {

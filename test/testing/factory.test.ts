@@ -89,6 +89,13 @@ describe('factory(Model)', () => {
     expect(await client.run(() => factory(Book).create())).toBeInstanceOf(Book)
   })
 
+  it('hashes a password that is given, and lets no guess match any other', async () => {
+    class User extends UUIDBase('User', { password: field.password({ cost: { logN: 2, r: 1, p: 1 } }) }) {}
+    await using client = await createTestClient({ models: [User] })
+    const users = [await client.factory(User).create({ password: 'tea' }), await client.factory(User).create()]
+    expect(users.map(({ password }) => password.verifySync('tea'))).toEqual([true, false])
+  })
+
   it('refuses a row that needs another of its kind first', async () => {
     class Link extends UUIDBase('Link', { nextId: field.uuid(), next: () => belongsTo(Link) }) {}
     await using client = await createTestClient({ models: [Link] })

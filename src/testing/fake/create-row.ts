@@ -1,11 +1,15 @@
 import type { FieldInfo } from '../../model/field-info.js'
 import type { FieldValues } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
+import { Password } from '../../model/password.js'
 import type { Database } from '../../repository/database.js'
 import { internalsOf } from '../../repository/internals.js'
 import { foreignKeysOf, ModelFaker } from './model-values.js'
 import { cannotMake } from './schema-value.js'
 import type { Source } from './source.js'
+
+/** Nobody knows a password that was made up, so hashing it would only cost time. No guess matches this one. */
+const noPassword = () => Password.fromHash(`$scrypt$ln=1,r=1,p=1$${'A'.repeat(22)}$${'A'.repeat(43)}`)
 
 /** Writes fake rows, and the parents that they need, to one database. */
 export class RowMaker {
@@ -19,6 +23,9 @@ export class RowMaker {
     const { catalog } = internalsOf(this.db)
     const model = catalog.get(asked.class).abstract ? this.source.pick(catalog.classes(asked)) : asked
     const values = await this.values(model, given, trail)
+    for (const { name, type } of model.fields) {
+      if (type.prepare && given[name] === undefined && typeof values[name] === 'string') values[name] = noPassword()
+    }
     return (await this.db.repository(model.class).add(values as never)) as FieldValues
   }
 
