@@ -17,6 +17,7 @@ import { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
 import type { Jobs } from '../repository/job-queue.js'
 import type { SettingsShape } from '../settings/read-settings.js'
+import { secretValues } from '../settings/secret.js'
 import { AppAuth } from './app-auth.js'
 import { connectOptions, manageDatabase, settingsOfDatabase } from './app-database.js'
 import { AppEdge } from './app-edge.js'
@@ -38,7 +39,7 @@ import { mountPlugin } from './mount.js'
 import { withNeededSecrets } from './needed-secrets.js'
 import { RequestsUnderWay } from './requests-under-way.js'
 import { type AppControls, runApp } from './run-app.js'
-import type { AppSettings } from './settings-table.js'
+import { type AppSettings, settingsTable } from './settings-table.js'
 
 /** An HTTP API and its database. Make one with `createApp`. */
 export interface App<Models extends AnyModel = AnyModel, Shape extends SettingsShape = Record<never, never>>
@@ -93,6 +94,7 @@ export function createApp<
   const logger = new Logger(
     { ...logOptions(options.log, settings), obfuscateHeaders: masked.headers, obfuscateCookies: masked.cookies },
     [...hiddenNames(catalog, routes), ...masked.query],
+    secretValues({ ...settingsTable, ...options.settings?.shape }, settings),
   )
   const errorHooks = new ErrorHooks(options.onError, logger)
   const requests = new RequestLog(logger, errorHooks.tell)

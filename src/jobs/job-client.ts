@@ -1,18 +1,37 @@
 import { createHash } from 'node:crypto'
 import { z } from 'zod'
-import { ConfigError, JobStateError, QueryError } from '../errors/index.js'
+import { ConfigError, DuplicateKeyError, JobStateError, QueryError, ValidationError } from '../errors/index.js'
 import { logScope } from '../log/logger.js'
 import type { Database } from '../repository/database.js'
 import type { EnqueueOptions, JobFilter, JobOf, JobRecord, JobState, Jobs } from '../repository/job-queue.js'
-import type { FieldChanges } from '../repository/types/input.js'
+import type { FieldChanges, NewRow } from '../repository/types/input.js'
 import type { Job } from './job.js'
 import { decodeInput, encodeInput } from './job-input.js'
 import { firstIssue, priorities } from './job-rules.js'
 import { finishing, type JobStore, waiting } from './job-store.js'
 import type { JobRow } from './job-tables.js'
 
+// The years that every database stores.
+const earliest = new Date('1000-01-01T00:00:00Z')
+const latest = new Date('9999-12-31T23:59:59Z')
+
 const enqueueOptions = z
-  .strictObject({ delay: z.number().min(0), runAt: z.date(), priority: priorities, key: z.string().min(1).max(255) })
+  .strictObject({
+    delay: z
+      .number('Expected a number of milliseconds')
+      .min(0)
+      .refine(
+        (delay) => Date.now() + delay <= latest.getTime(),
+        'Expected milliseconds that end before the year 10000',
+      ),
+    runAt: z.date('Expected a valid Date, in the years 1000 to 9999').min(earliest).max(latest),
+    priority: priorities,
+    key: z
+      .string('Expected text of 1 to 255 characters')
+      .min(1)
+      .max(255)
+      .regex(/^[^\0\p{Cs}]*$/u, 'Expected valid Unicode, without U+0000'),
+  })
   .partial()
   .refine(({ delay, runAt }) => delay === undefined || runAt === undefined, 'Give "delay" or "runAt", not both')
 
@@ -24,6 +43,12 @@ function read<Schema extends z.ZodType>(schema: Schema, options: unknown, method
   const { data, error } = schema.safeParse(options ?? {})
   if (error) throw new QueryError('bad_option', `jobs.${method} has a bad option. ${firstIssue(error)}.`)
   return data
+}
+
+/** A `ValidationError` would blame the request's client for what the server's code gave. */
+function refuseInput(name: string, cause: unknown): never {
+  if (!(cause instanceof ValidationError)) throw cause
+  throw new QueryError('bad_job_input', `The job "${name}" was enqueued with bad input. ${cause.message}`, { cause })
 }
 
 function whereOf({ state, name, queue }: JobFilter): { state?: JobState; name?: string; queue?: string } {
@@ -77,7 +102,7 @@ export class JobClient implements Jobs {
     const values = {
       name: job.name,
       queue: rules.queue,
-      input: await encodeInput(rules.input, input),
+      input: await encodeInput(rules.input, input).catch((error) => refuseInput(job.name, error)),
       rank: -priority,
       requestId: logScope.get()?.line?.id,
       queuedAt,
@@ -90,9 +115,7 @@ export class JobClient implements Jobs {
           .update(JSON.stringify([job.name, key]))
           .digest('base64url'),
     }
-    const { row, created } = key
-      ? await this.#db.transaction(() => this.#rows.getOrCreate(values, { on: ['activeKey'] }))
-      : { row: await this.#rows.add(values), created: true }
+    const { row, created } = key ? await this.#addOnce(values) : { row: await this.#rows.add(values), created: true }
     if (created) this.#db.afterCommit(() => this.#events.added())
     return { id: row.id, duplicate: !created }
   }
@@ -119,6 +142,32 @@ export class JobClient implements Jobs {
 
   cancel(id: string): Promise<JobRecord> {
     return this.#move(id, 'cancelled', ['waiting', 'running'], finishing('cancelled'), () => this.#events.cancelled(id))
+  }
+
+  /** Adds a job, or else locks the one that holds its key, so that no worker starts it before the caller has committed. */
+  async #addOnce(values: NewRow<typeof JobRow>): Promise<{ row: JobRow; created: boolean }> {
+    let released: string | undefined
+    const attempt = async () => {
+      const found = await this.#rows.getOrCreate(values, { on: ['activeKey'] })
+      if (found.created) return found
+      const { id } = found.row
+      // MySQL's repeatable read would show the old holder for ever, and a job too many is better than one too few.
+      if (id === released) return { row: await this.#rows.add({ ...values, activeKey: null }), created: true }
+      // By id, as a claim does: MySQL would lock the key's index first, and the two would deadlock.
+      const [holder] = await this.#rows.list({ where: { id }, lock: true })
+      if (holder?.activeKey) return found
+      released = id
+      return undefined
+    }
+    for (;;) {
+      try {
+        const outcome = await this.#db.transaction(attempt)
+        if (outcome) return outcome
+      } catch (error) {
+        // The key changed hands twice while `getOrCreate` looked.
+        if (!(error instanceof DuplicateKeyError)) throw error
+      }
+    }
   }
 
   #move(

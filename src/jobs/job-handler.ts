@@ -1,5 +1,5 @@
 import { ConfigError } from '../errors/index.js'
-import type { CleanUp, Replacement } from '../providers/provider.js'
+import type { CleanUp, Provider, Replacement } from '../providers/provider.js'
 import type { ProviderGraph } from '../providers/provider-graph.js'
 import { ProviderPlan } from '../providers/provider-plan.js'
 import type { ProviderScope } from '../providers/provider-scope.js'
@@ -17,20 +17,27 @@ export function compileHandler(job: Job, graph: ProviderGraph, replacements: rea
   const taken = Object.keys(use).find((name) => builtInNames.includes(name))
   if (taken)
     throw new ConfigError('invalid_provider', `${owner} uses a provider as "${taken}", a built-in name. Rename it.`)
-  const needsRequest = (): never => {
-    throw new ConfigError('provider_scope', `${owner} uses a provider that reads the request, but a job has none.`)
+  const needsRequest = ({ definition: { name } }: Provider): never => {
+    const which = name === undefined ? 'a provider that' : `the provider "${name}", which`
+    throw new ConfigError(
+      'provider_scope',
+      `${owner} uses ${which} reads the request, but a job has none. Pass what it needs in the job's input.`,
+    )
   }
   const { providers, inject } = new ProviderPlan(graph, replacements, owner).add(use)
-  if (providers.some(({ provider: { definition } }) => definition.params || definition.query || definition.headers))
-    needsRequest()
+  for (const { provider } of providers) {
+    const { readsRequest, params, query, headers, cookies } = provider.definition
+    if (readsRequest || params || query || headers || cookies) needsRequest(provider)
+  }
 
   return async (context, scope) => {
     for (const planned of providers) {
       const own = {
         db: context.db,
+        signal: context.signal,
         onClose: (cleanUp: CleanUp) => scope.addCleanUp(cleanUp),
         get request() {
-          return needsRequest()
+          return needsRequest(planned.provider)
         },
       }
       planned.inject(own, scope.values)

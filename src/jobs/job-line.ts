@@ -3,16 +3,17 @@ import type { Logger } from '../log/logger.js'
 import type { JobField } from '../log/options.js'
 import type { Secrets } from '../log/secrets.js'
 import type { JobRow } from './job-tables.js'
+import { maxErrorText, storedError } from './stored-error.js'
 
 /** How an attempt ended. */
 export type Ending = { readonly result: unknown } | { readonly error: unknown }
-
-const maxStoredError = 16_384
 
 /** The log line of one attempt. Its `request_id` is that of the request that enqueued the job. */
 export class JobLine extends CanonicalLine {
   /** The job's input, once it has been read. */
   input: unknown
+  /** What the schema made of the input, which may spell a secret another way. */
+  parsed: unknown
   readonly #row: JobRow
 
   constructor(logger: Logger, row: JobRow) {
@@ -22,9 +23,7 @@ export class JobLine extends CanonicalLine {
 
   /** An error as it is kept with its job: JSON of a bounded size, with the input's secrets masked. */
   describe(error: unknown): string {
-    const { type, code, message = '', stack } = this.snapshot().ofThrown(error) as Record<string, unknown>
-    const cut = (text: unknown) => (text === undefined ? undefined : String(text).slice(0, maxStoredError))
-    return JSON.stringify({ type: cut(type), code: cut(code), message: cut(message), stack: cut(stack) })
+    return JSON.stringify(storedError(this.snapshot().ofThrown(error)))
   }
 
   write(ending: Ending): void {
@@ -41,18 +40,23 @@ export class JobLine extends CanonicalLine {
       started: () => row.startedAt?.toISOString(),
       completed: () => new Date().toISOString(),
       result: () => ('result' in ending ? this.#bounded(ending.result) : undefined),
-      error: () => ('error' in ending ? this.snapshot().ofThrown(ending.error) : undefined),
+      error: () => ('error' in ending ? this.#boundedError(ending.error) : undefined),
     }
     const job = Object.fromEntries(logger.settings.jobFields.map((name) => [name, fields[name]()]))
     logger.emit(logger.settings.workerEvent, level, { ...this.commonFields(), job })
   }
 
   protected findSecrets(secrets: Secrets): void {
-    secrets.addFrom(this.input, this.logger.masker)
+    secrets.addFrom([this.input, this.parsed], this.logger.masker)
+  }
+
+  #boundedError(error: unknown): unknown {
+    const copy = this.snapshot().ofThrown(error)
+    return JSON.stringify(copy).length > maxErrorText ? storedError(copy) : copy
   }
 
   #bounded(value: unknown): unknown {
-    const copy = this.snapshot().of(value)
+    const copy = this.snapshot(true).of(value)
     const { length } = JSON.stringify(copy) ?? ''
     return length > this.logger.settings.maxBodyLength ? `[${length} characters of JSON]` : copy
   }

@@ -12,7 +12,7 @@ export interface Schedule {
 
 // Node fires a longer timer at once.
 const duration = z
-  .int()
+  .int('Expected whole milliseconds, of less than 24.8 days')
   .min(0)
   .max(2 ** 31 - 1)
 
@@ -24,16 +24,32 @@ export const queueNames: z.ZodString = z
   .string()
   .regex(/^[\w-]{1,60}$/, 'Expected up to 60 letters, digits, "_" and "-"')
 
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone }))
+  } catch {
+    return false
+  }
+}
+
 const optionsSchema = z.strictObject({
-  input: z.instanceof(z.ZodType).default(z.undefined()),
+  input: z.instanceof(z.ZodType, { error: 'Expected a Zod schema, such as z.object({ … })' }).default(z.undefined()),
   use: z.record(z.string(), z.instanceof(Provider)).default({}),
   retries: z.int().min(0).default(3),
-  backoff: z.strictObject({ delay: duration.default(1000), max: duration.default(3_600_000) }).prefault({}),
-  timeout: duration.min(1).default(900_000),
+  backoff: z
+    .strictObject(
+      { delay: duration.default(1000), max: duration.default(3_600_000) },
+      {
+        error: ({ code }) =>
+          code === 'invalid_type' ? 'Expected an object, such as { delay: 1000, max: 60_000 }' : undefined,
+      },
+    )
+    .prefault({}),
+  timeout: duration.min(1, 'Expected at least 1 millisecond').default(900_000),
   priority: priorities.default(0),
   queue: queueNames.default('default'),
   cron: z.string().optional(),
-  timeZone: z.string().optional(),
+  timeZone: z.string().refine(isTimeZone, 'Expected the IANA name of a time zone, such as "Europe/Berlin"').optional(),
 })
 
 /** A job's options, checked and with their defaults. */
@@ -79,7 +95,7 @@ export function jobRules(name: string, options: unknown, handler: unknown): JobR
     const schedule = cron === undefined ? undefined : scheduleOf(cron, timeZone ?? 'UTC')
     return { ...rules, schedule, handler: handler as JobRules['handler'] }
   } catch (cause) {
-    throw invalid(`has a bad cron pattern or time zone. ${(cause as Error).message}`)
+    throw invalid(`has a bad cron pattern. ${(cause as Error).message}`)
   }
 }
 

@@ -66,6 +66,8 @@ export class JobStore {
     const rows = await this.#take(due, { rank: 'asc', runAt: 'asc' }, limit, () => ({
       state: 'running',
       startedAt,
+      // The attempt may read before a later change is made, so that change needs a job of its own.
+      activeKey: null,
       worker: this.#worker,
       checkAt: after(this.lease),
       attempts: increment(1),

@@ -13,7 +13,7 @@ export class JobRow extends UUIDv7Base(
     /** The priority, negated so that the order of claims runs one way through one index. */
     rank: field.int(),
     key: field.string().nullable(),
-    /** A hash of the name and key, held only until the job has finished. */
+    /** A hash of the name and key, held only until the job is first claimed, or is cancelled. */
     activeKey: field.string({ max: 43 }).nullable().unique(),
     /** It only ever rises, so it also tells the current attempt from one that has lost its lease. */
     attempts: field.int().default(0),

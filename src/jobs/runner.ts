@@ -120,6 +120,7 @@ export class Runner {
     const work = async (): Promise<unknown> => {
       line.input = decodeInput(row.input)
       const input = await checkInput(rules.input, line.input)
+      line.parsed = input
       const result = await handler({ input, db, jobs: db.jobs, id: row.id, attempt: row.attempts, signal }, scope)
       signal.throwIfAborted()
       // In the job's own transaction, so its writes are stored exactly if it is marked as done.

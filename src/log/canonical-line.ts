@@ -44,6 +44,7 @@ export abstract class CanonicalLine {
       if (!secrets) {
         const found = new Secrets()
         try {
+          for (const value of this.logger.secretValues) found.add(value)
           this.findSecrets(found)
         } catch {
           return mask

@@ -6,12 +6,11 @@ import { type LineLevel, logLevels } from './levels.js'
 import { Masker } from './masker.js'
 import { type LogOptions, type LogSettings, logSettings } from './options.js'
 import { Output } from './output.js'
+import { Secrets } from './secrets.js'
 import { type Fields, type Scrub, Snapshot } from './snapshot.js'
 
 /** The logger of the code that is running, and the line of its request or job, if it has one. */
 export const logScope = new ContextSlot<{ readonly logger: Logger; readonly line?: CanonicalLine }>()
-
-const unchanged: Scrub = (text) => text
 
 /** The keys that every line may have, and the one that pino treats specially. */
 const ownKeys: ReadonlySet<string> = new Set([
@@ -41,6 +40,9 @@ const noKeys: ReadonlySet<string> = new Set()
 export class Logger {
   readonly settings: LogSettings
   readonly masker: Masker
+  /** Kept out of every error, whichever request or job it belongs to. */
+  readonly secretValues: readonly string[]
+  readonly #scrub: Scrub
   readonly #output: Output
   readonly #threshold: number
   readonly #channels = new Map<string, Pino>()
@@ -49,13 +51,19 @@ export class Logger {
   #stamp = ''
 
   /** `hiddenNames` are masked besides those of `obfuscateFields`. */
-  constructor(options: LogOptions = {}, hiddenNames: Iterable<string> = []) {
+  constructor(options: LogOptions = {}, hiddenNames: Iterable<string> = [], secretValues: readonly string[] = []) {
+    const secrets = new Secrets()
+    for (const value of secretValues) secrets.add(value)
+    this.secretValues = secretValues
+    this.#scrub = (text) => secrets.scrub(text)
     this.settings = logSettings(options)
     this.masker = new Masker(this.settings.obfuscateFields, hiddenNames)
     this.#threshold = logLevels.indexOf(this.settings.level)
     // What reaches a processor is masked already, and a field's name must not mask the line's own keys.
     const noMasks = new Masker([])
-    this.#output = new Output(this.settings, (value) => new Snapshot(noMasks, this.#line?.scrub ?? unchanged).of(value))
+    this.#output = new Output(this.settings, (value) =>
+      new Snapshot(noMasks, this.#line?.scrub ?? this.#scrub).of(value),
+    )
   }
 
   get #line() {
@@ -79,7 +87,7 @@ export class Logger {
     const entry: Fields = { request_id: line?.id, trace_id: span?.traceId, span_id: span?.spanId }
     entry.message = message && this.masker.inUrls(message)
     if (fields !== undefined) {
-      const copy = new Snapshot(this.masker, line?.scrub ?? unchanged).of(fields)
+      const copy = new Snapshot(this.masker, line?.scrub ?? this.#scrub).of(fields)
       addFields(entry, fields instanceof Error ? { error: copy } : copy, message === undefined ? noKeys : messageKey)
     }
     // `err` is pino's name for it, which Fastify and its plugins use.
@@ -98,9 +106,9 @@ export class Logger {
   forLibraries(): Pino {
     const write = (json: string) => {
       const { level, msg, ...fields } = JSON.parse(json)
-      this.write(level, msg === undefined ? undefined : (this.#line?.scrub ?? unchanged)(String(msg)), fields)
+      this.write(level, msg === undefined ? undefined : (this.#line?.scrub ?? this.#scrub)(String(msg)), fields)
     }
-    const copy = (value: unknown) => new Snapshot(this.masker, this.#line?.scrub ?? unchanged).of(value)
+    const copy = (value: unknown) => new Snapshot(this.masker, this.#line?.scrub ?? this.#scrub).of(value)
     // Fastify's own serializers would print the URL with its query. The request has a line of its own.
     const serializers = { req: () => undefined, res: () => undefined, err: copy, error: copy }
     const formatters = { level: (level: string) => ({ level }) }

@@ -29,8 +29,11 @@ export class Secrets {
         if (hidden && ['string', 'number', 'bigint'].includes(typeof value)) this.add(String(value))
       } else if (!seen.has(value) && !ArrayBuffer.isView(value)) {
         seen.add(value)
-        const isList = Array.isArray(value)
-        for (const [key, item] of Object.entries(value)) waiting.push([item, hidden || (!isList && masker.hides(key))])
+        const members = value instanceof Set ? [...value] : value
+        const isList = Array.isArray(members)
+        for (const [key, item] of members instanceof Map ? members : Object.entries(members)) {
+          waiting.push([item, hidden || (!isList && typeof key === 'string' && masker.hides(key))])
+        }
       }
     }
   }

@@ -18,6 +18,8 @@ export interface ProviderInputs {
 export interface ProviderDefinition extends ProviderInputs {
   readonly name?: string | undefined
   readonly scope?: 'request' | 'app' | undefined
+  /** Marks those of Athanor's own providers that cannot do without a request. */
+  readonly readsRequest?: boolean | undefined
   readonly use?: Readonly<Record<string, Provider>> | undefined
 }
 

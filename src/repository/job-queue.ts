@@ -15,7 +15,10 @@ export interface EnqueueOptions {
   readonly runAt?: Date | undefined
   /** From -1000 to 1000, in place of the job's own. Higher runs first. */
   readonly priority?: number | undefined
-  /** While a job of this name and key is waiting or running, another is dropped. */
+  /**
+   * Up to 255 characters. While a job of this name and key waits for its first start, another is dropped, and the first
+   * does not start before the caller's transaction ends. Once it has started, the key is free.
+   */
   readonly key?: string | undefined
 }
 
@@ -28,6 +31,7 @@ export interface JobRecord {
   readonly name: string
   readonly queue: string
   readonly state: JobState
+  /** As it is stored, with no secret masked. */
   readonly input: unknown
   readonly priority: number
   readonly key: string | null
@@ -39,6 +43,9 @@ export interface JobRecord {
     readonly code?: string
     readonly message: string
     readonly stack?: string
+    readonly cause?: NonNullable<JobRecord['error']>
+    /** Those of an `AggregateError`. */
+    readonly errors?: readonly NonNullable<JobRecord['error']>[]
   } | null
   /** The id of the request that enqueued it. */
   readonly requestId: string | null

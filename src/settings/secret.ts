@@ -27,6 +27,20 @@ export function isSecret(name: string, schema: z.ZodType): boolean {
   return secretName.test(name) || isMarked(schema)
 }
 
+function textsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value]
+  if (value instanceof URL) return [value.href]
+  const isPlain = typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype
+  return isPlain || Array.isArray(value) ? Object.values(value).flatMap(textsIn) : []
+}
+
+/** The texts that the secret ones among some settings hold. */
+export function secretValues(shape: Readonly<Record<string, z.ZodType>>, settings: object): string[] {
+  return Object.entries(shape).flatMap(([name, schema]) =>
+    isSecret(name, schema) ? textsIn(Reflect.get(settings, name)) : [],
+  )
+}
+
 function maskUrls(text: string): string {
   return (
     text

@@ -96,7 +96,7 @@ describe.each([...embedded, ...bullmq])('$name', ({ use, kind }) => {
     await eventually(() => order).toEqual(['first', '1000', '5', '0', '-1000'])
   })
 
-  it('drops the duplicates of a key until its job has finished', async () => {
+  it('drops the duplicates of a key while its job waits', async () => {
     const { jobs } = await start(settings, { jobs: [write] })
     const enqueue = () => jobs.enqueue(write, 'once', { key: 'k', delay: never })
     const rivals = await Promise.all([enqueue(), enqueue(), enqueue(), enqueue()])

@@ -1,10 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { job } from 'athanor'
 import { describe, expect, it } from 'vitest'
-import { requireRedis } from '../edge/redis.js'
+import { keysUnder, requireRedis } from '../edge/redis.js'
 import { clientOf } from '../http/serve.js'
 import { postgres, rawQuery, sqlite } from '../support/databases.js'
 import { launch } from '../support/process.js'
-import { eventually, gate, Note, reaches, start } from './fixture.js'
+import { eventually, gate, Note, reaches, redisQueue, start } from './fixture.js'
 import { ownRedis } from './own-redis.js'
 
 const ping = job('ping', {}, () => {})
@@ -25,6 +26,22 @@ describe('a queue on Redis', () => {
       expect.stringContaining('The queue is unavailable'),
       'The queue is available again.',
     ])
+  })
+
+  it('sees no outage in the loss of a message whose job is running', async () => {
+    const held = gate()
+    const slow = job('slow', {}, held.pass)
+    const settings = { DATABASE_URL: await sqlite.createUrl(), ...redisQueue(), JOBS_LEASE: 2000 }
+    const { jobs, lines } = await start(settings, { jobs: [slow, ping] })
+    const running = await jobs.enqueue(slow)
+    await eventually(() => held.reached).toBe(1)
+    await keysUnder(`bull:${settings.QUEUE_PREFIX}-default:${running.id}`, { remove: true })
+    // Long enough for BullMQ to try to renew its lock.
+    await sleep(1600)
+    held.open()
+    await reaches(jobs, running, 'completed')
+    await reaches(jobs, await jobs.enqueue(ping), 'completed')
+    expect(lines.flatMap(({ message }) => message ?? [])).toEqual([])
   })
 
   it('stops start-up for a wrong password, and does not print it', async () => {

@@ -30,7 +30,7 @@ export class UserProvider<Value = unknown> extends Provider<Value> {
     use: Readonly<Record<string, Provider>>,
     factory: Provider['factory'],
   ) {
-    super({ name: 'user', use }, factory)
+    super({ name: 'user', use, readsRequest: true }, factory)
   }
 }
 

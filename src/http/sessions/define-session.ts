@@ -27,8 +27,10 @@ export class SessionProvider<Data = unknown> extends Provider<Session<Data>> {
   constructor(schema: z.ZodType, given: SessionOptions) {
     const options = sessionSettings(given)
     const keeper = provide({ scope: 'app', name: 'sessions' }, undeclared)
-    super({ name: 'session', use: { keeper } }, (context: ProviderContext & { keeper: SessionKeeper }) =>
-      context.keeper.open(cookiesOf(context.request)[options.cookie.name]),
+    super(
+      { name: 'session', use: { keeper }, readsRequest: true },
+      (context: ProviderContext & { keeper: SessionKeeper }) =>
+        context.keeper.open(cookiesOf(context.request)[options.cookie.name]),
     )
     this['~session'] = { schema: new SessionData(schema), options, keeper }
   }

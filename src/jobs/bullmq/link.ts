@@ -18,6 +18,15 @@ export type Consumer = (message: Message) => Promise<number | undefined>
 
 const patience = 10_000
 
+/**
+ * Whether the server answered that a message, or the lock on it, is gone: BullMQ gives those refusals negative codes.
+ * No harm is done, since the job's row decides who runs it.
+ */
+function isAboutOneMessage({ code, message }: Error & { code?: unknown }): boolean {
+  const isRefusal = typeof code === 'number' && code < 0
+  return isRefusal || message.startsWith('could not renew lock for job')
+}
+
 /** It holds no input, and BullMQ keeps nothing of it afterwards. */
 function messageFor({ id, name, attempts, rank, runAt }: JobRow): Parameters<Queue['addBulk']>[0][number] {
   // BullMQ drops a message whose id it holds, as it may still hold that of the attempt before.
@@ -74,7 +83,7 @@ export class Link {
     const lockDuration = Math.max(lease, 2000)
     const timing = { lockDuration, stalledInterval: Math.ceil(lockDuration / 3), runRetryDelay: 100 }
     const worker = new Worker(name, process, { ...this.#options, ...timing, concurrency }, this.#backend)
-    this.#workers.push(worker.on('error', this.#fail))
+    this.#workers.push(worker.on('error', (error) => isAboutOneMessage(error) || this.#fail(error)))
   }
 
   /** Asks for no more messages. One that was asked for already may still come. */
