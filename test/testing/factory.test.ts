@@ -75,7 +75,7 @@ describe('factory(Model)', () => {
   })
 
   it('takes defaults and overrides, by index too', () => {
-    const books = factory(Book, { defaults: (index) => ({ title: `Part ${index}`, format: 'audio' }) })
+    const books = factory(Book, { defaults: (index) => ({ title: `Part ${index}`, format: 'audio' as const }) })
     expect([books.build(), ...books.buildMany(2, (index) => ({ price: index, isbn: null }))]).toMatchObject([
       { title: 'Part 0', format: 'audio' },
       { title: 'Part 1', price: 0, isbn: null },
