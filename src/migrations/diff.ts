@@ -135,12 +135,15 @@ function columnSteps(old: Table, table: Table, fill: Filler): Step[] {
     const before = named(old.columns, wanted.name)
     const isOldKey = old.primaryKey.columns.includes(wanted.name)
     const column = rekeys ? { ...wanted, generated: undefined, nullable: wanted.nullable && !isOldKey } : wanted
-    if (column.nullable || (before ? !before.nullable : column.default)) {
+    const defaults = !before && column.default !== undefined
+    // A default would give every row the same value, which a unique column cannot hold.
+    const needsValues = defaults ? isInUnique(table, wanted) : !column.nullable && (before?.nullable ?? true)
+    const filling = needsValues ? fill(table, wanted, before) : undefined
+    if (!needsValues || (defaults && !filling)) {
       define(column)
       continue
     }
-    const filling = fill(table, wanted, before)
-    if (filling || !before) define({ ...column, nullable: true })
+    if (filling || !before) define({ ...column, nullable: true, default: before && column.default })
     if (filling) steps.push(filling)
     define(
       column,

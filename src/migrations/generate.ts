@@ -116,6 +116,7 @@ class Decisions {
     const value = given ? givenFill(given.slice(label.length + 1), column, label) : known
     if (this.#unused.delete(`--fill-later ${label}`)) return undefined
     if (value !== undefined) return step('fillColumn', table.name, column.name, value)
+    if (!old && column.default) return undefined
     if (old)
       this.losses.push(
         `${label} becomes required, which fails on a null. To replace nulls, give --fill ${label}=VALUE.`,

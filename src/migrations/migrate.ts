@@ -31,12 +31,18 @@ export async function migratorsOf(db: Database, { folder, bind, onWait }: Migrat
 }
 
 /** The one of these that a user means by its whole name, its time or its words. */
-export function findMigration<T extends { name: string }>(among: readonly T[], given: string): T {
+function findMigration<T extends { name: string }>(among: readonly T[], given: string): T {
   const plain = given.replace(/\.m?[jt]s$/, '')
   const [found, other] = among.filter(({ name }) => [name, name.slice(0, 14), name.slice(15)].includes(plain))
   if (found && !other) return found
   const advice = found && other ? `may mean ${found.name} or ${other.name}` : 'is no migration that this applies to'
   throw new MigrationError('invalid_flag', `"${given}" ${advice}. For the names, run: athanor db status`)
+}
+
+/** The whole name of the migration to stop at, where one is given. */
+export function lastNamed(migrators: readonly Migrator[], given: string | undefined): string | undefined {
+  const all = migrators.flatMap(({ files }) => files)
+  return given === undefined ? undefined : findMigration(all, given).name
 }
 
 function scriptOf({ planner }: Migrator, run: Run, standing: Standing): string {
@@ -117,13 +123,7 @@ export async function migrate(
   options: MigrateOptions & { readonly to?: string | undefined },
 ): Promise<string[]> {
   const migrators = await migratorsOf(db, options)
-  const last =
-    options.to === undefined
-      ? undefined
-      : findMigration(
-          migrators.flatMap(({ files }) => files),
-          options.to,
-        ).name
+  const last = lastNamed(migrators, options.to)
   const names: string[] = []
   for (const migrator of migrators) {
     names.push(...(await runAll(migrator, (standing) => runsUp(migrator, standing, last), options)))

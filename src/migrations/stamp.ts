@@ -6,7 +6,7 @@ import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
 import { compareDatabase, type Difference } from './compare-database.js'
 import type { MigrationFile } from './folder.js'
-import { findMigration, type MigrateOptions, migratorsOf } from './migrate.js'
+import { lastNamed, type MigrateOptions, migratorsOf } from './migrate.js'
 import { entryOf, type Migrator } from './migrator.js'
 import { replay } from './replay.js'
 import { isUnchanged, type Standing } from './standing.js'
@@ -32,13 +32,7 @@ async function rewrite({ history }: Migrator, session: Session, seen: Standing, 
 export async function stamp(db: Database, options: StampOptions): Promise<{ names: string[]; differences: string[] }> {
   const { engine } = internalsOf(db)
   const migrators = await migratorsOf(db, options)
-  const last =
-    options.to === undefined
-      ? undefined
-      : findMigration(
-          migrators.flatMap(({ files }) => files),
-          options.to,
-        ).name
+  const last = lastNamed(migrators, options.to)
   const chosen = ({ files }: Migrator): MigrationFile[] =>
     files.filter(({ name }) => last === undefined || name <= last)
   const differences: Difference[] = []

@@ -100,6 +100,17 @@ describe.each(databases)('changes on $name', (database) => {
     expect((await db.repository(Employee).list()).map((row) => row.constructor)).toEqual([Employee, Manager])
   })
 
+  it('brings back a unique column that had a default, with a value for each row', async () => {
+    class Old extends IdentityBase('Book', { isbn: field.string().default('none').unique() }) {}
+    class Book extends IdentityBase('Book', {}) {}
+    const { change, folder } = await project(database)
+    const db = await change([Old])
+    await db.repository(Old).addMany([{ isbn: 'a' }, { isbn: 'b' }])
+    await change([Book], { allowDataLoss: true })
+    await rollback(db, { folder })
+    expect(await db.repository(Old).list()).toMatchObject([{ isbn: '1' }, { isbn: '2' }])
+  })
+
   it('keeps children that cascade, and never gives out a key again', async () => {
     const modelsWith = (max: number) => {
       class Author extends IdentityBase('Author', { name: field.string({ max }) }) {}

@@ -10,7 +10,7 @@ const book = (fields: object, options = {}): AnyModel =>
   class extends IdentityBase('Book', fields as Record<never, never>, options) {}
 const titled = book({ title: field.string() })
 
-async function after(models: AnyModel[]) {
+async function folderWith(models: AnyModel[]) {
   const folder = newFolder()
   await generate(folder, models)
   return folder
@@ -21,7 +21,7 @@ const textOf = async (written: Promise<string[]>) => readFileSync((await written
 describe('generate', () => {
   it('writes a file that reads well', async () => {
     const source = await textOf(
-      generate(await after([titled]), [book({ title: field.string().unique(), pages: field.int().default(0) })]),
+      generate(await folderWith([titled]), [book({ title: field.string().unique(), pages: field.int().default(0) })]),
     )
     expect(source).toBe(`import { migration } from 'athanor'
 
@@ -49,7 +49,7 @@ export default migration({
       c: field.json().default({ [odd]: [odd] }),
     }
     const models = [book(fields, { table: odd, comment: odd })]
-    expect(await generate(await after(models), models)).toEqual([])
+    expect(await generate(await folderWith(models), models)).toEqual([])
   })
 
   it('shortens two names that share their first 63 bytes, and then finds no change', async () => {
@@ -59,7 +59,7 @@ export default migration({
         .index()
         .column(`${'long'.repeat(15)}${end}`)
     const models = [book({ a: indexed('a'), b: indexed('b') })]
-    expect(await generate(await after(models), models)).toEqual([])
+    expect(await generate(await folderWith(models), models)).toEqual([])
   })
 
   it.each([
@@ -69,7 +69,7 @@ export default migration({
     ['a likely rename', [book({ name: field.string() })], '--rename book.title=name'],
     ['a likely rename of a table', [book({ title: field.string() }, { table: 'volume' })], '--rename book=volume'],
   ])('writes nothing unasked for %s', async (_, models, words) => {
-    const folder = await after([titled])
+    const folder = await folderWith([titled])
     await expect(generate(folder, models)).rejects.toMatchObject({
       code: 'data_loss',
       message: expect.stringContaining(words),
@@ -80,14 +80,14 @@ export default migration({
   it('asks about a likely rename where it can', async () => {
     const questions: string[] = []
     const confirm = async (question: string) => questions.push(question) > 0
-    expect(await textOf(generate(await after([titled]), [book({ name: field.string() })], { confirm }))).toContain(
+    expect(await textOf(generate(await folderWith([titled]), [book({ name: field.string() })], { confirm }))).toContain(
       "schema.renameColumn('book', 'title', 'name')",
     )
     expect(questions).toEqual(['Was the column "title" of "book" renamed to "name"?'])
   })
 
   it.each([field.string(), field.string().default(() => 'made')])('explains a new required column', async (isbn) => {
-    await expect(generate(await after([titled]), [book({ title: field.string(), isbn })])).rejects.toMatchObject({
+    await expect(generate(await folderWith([titled]), [book({ title: field.string(), isbn })])).rejects.toMatchObject({
       code: 'needs_fill',
       message: expect.stringMatching(/book\.isbn.*--fill /s),
     })
@@ -97,7 +97,7 @@ export default migration({
     'refuses the flag %j',
     async (flags) => {
       const models = [book({ title: field.string(), pages: field.int() })]
-      await expect(generate(await after([titled]), models, flags)).rejects.toMatchObject({ code: 'invalid_flag' })
+      await expect(generate(await folderWith([titled]), models, flags)).rejects.toMatchObject({ code: 'invalid_flag' })
     },
   )
 
@@ -107,7 +107,7 @@ export default migration({
   })
 
   it('forgets a table that is no longer managed, and does not drop it', async () => {
-    const [folder, models] = [await after([titled]), [book({ title: field.string() }, { managed: false })]]
+    const [folder, models] = [await folderWith([titled]), [book({ title: field.string() }, { managed: false })]]
     expect(await textOf(generate(folder, models))).toMatch(/assume\(\(schema\) => \{\s+schema.dropTable\('book'\)/)
     expect(await generate(folder, models)).toEqual([])
   })
