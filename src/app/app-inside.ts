@@ -1,3 +1,4 @@
+import type { RouteFeature } from '../http/route-feature.js'
 import type { JobSystem } from '../jobs/job-system.js'
 import type { Replacement } from '../providers/provider.js'
 import type { ProviderGraph } from '../providers/provider-graph.js'
@@ -13,6 +14,8 @@ export interface AppInside {
   readonly parts: AppParts
   readonly connection: ConnectOptions
   readonly jobs: JobSystem | undefined
+  /** Sessions, authentication and row scopes. */
+  readonly access: readonly RouteFeature[]
   readonly graph: ProviderGraph
   /** Those of the app's own layer. */
   readonly replacements: readonly Replacement[]

@@ -142,6 +142,7 @@ export function createApp<
       parts,
       connection,
       jobs: jobs.system,
+      access: auth.features,
       graph: providers,
       replacements: outermost.providers,
       additions,

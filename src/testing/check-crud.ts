@@ -35,6 +35,7 @@ export async function checkCrud<M extends AnyModel>(
 ): Promise<CrudOperation[]> {
   checkOptionNames('checkCrud', options, ['operations', 'values', 'body', 'ignore'])
   const { db, routes, errorFormat } = insideOf(client.app).parts
+  const { scopes = [] } = insideOf(client.app).options
   const info = internalsOf(db).catalog.get(model)
   const { found, params } = findRoutes(routes, path, info.key.length)
   const { operations = crudOperations.filter((each) => found.has(each)), ignore = [] } = options
@@ -77,5 +78,11 @@ export async function checkCrud<M extends AnyModel>(
   }
   if (faults.length === 0) return [...operations]
   const title = `${faults.length} of the ${operations.length} operations on ${info.name} at ${path} failed:`
+  if (scopes.some((scope) => info.lineage.some((each) => each.class === scope['~scope'].model))) {
+    faults.push(
+      `${info.name} is under a row scope. Sign in with client.actAs(user), and give the option "values" ` +
+        'the fields that put a row in that scope, as in { values: { ownerId: user.id } }.',
+    )
+  }
   throw new TestError('crud_broken', [title, ...faults].join('\n'), cause === undefined ? {} : { cause })
 }

@@ -52,10 +52,10 @@ export function requestFactory(client?: Host): RequestFactory {
   async function request(given: string, path = '/', options: FactoryRequestOptions = {}) {
     const method = given.toUpperCase()
     checkOptionNames(`${method} ${path}`, options, [...contentNames, 'session', 'route', 'opt', 'providers'])
-    const { route, session } = options
+    const { route, session, user = client?.user } = options
     const pattern = route instanceof Route ? route.path || '/' : route
     const arrived = await arrive(method, path, pattern, options)
-    if (options.user !== undefined) actAs(arrived.request, options.user ?? undefined)
+    if (user !== undefined) actAs(arrived.request, user ?? undefined)
     const own: RouteOptions = route instanceof Route ? route.options : {}
     const info = {
       // A GET route is what answers HEAD.

@@ -14,6 +14,7 @@ import type { Call, Observer } from './observer.js'
 import { tooManyQueries } from './query-report.js'
 import { contentNames, injectionOf, type RequestOptions } from './request-options.js'
 import { type RunContext, Runs } from './runs.js'
+import { sessionDataWith } from './session-data.js'
 import { TestError } from './test-error.js'
 import { TestJobs } from './test-jobs.js'
 import { TestResponse } from './test-response.js'
@@ -98,6 +99,11 @@ export class TestClient<Models extends AnyModel = AnyModel, Shape extends Settin
     return response
   }
 
+  /** Whom the client acts as. */
+  get user(): unknown {
+    return this.#user
+  }
+
   /** Has every authentication find this user from now on, or with `null` nobody. `undefined` ends that. */
   actAs(user: unknown): this {
     this.#user = user
@@ -112,7 +118,7 @@ export class TestClient<Models extends AnyModel = AnyModel, Shape extends Settin
     const session = await keeper.open(undefined)
     if (options.userId === undefined) session.renew()
     else session.signIn(options.userId)
-    session.data = { ...(session.data as object), ...data }
+    session.data = sessionDataWith(keeper.schema, data)
     const { cookie } = (await keeper.save(session)) ?? {}
     if (typeof cookie === 'object') this.#jar.set(name, cookie.token, path)
   }

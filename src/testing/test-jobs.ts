@@ -2,6 +2,7 @@ import { inspect } from 'node:util'
 import { insideOf } from '../app/app-inside.js'
 import type { App } from '../app/create-app.js'
 import { ConfigError } from '../errors/index.js'
+import { JobLine } from '../jobs/job-line.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import type { JobOf, JobRecord, JobState } from '../repository/job-queue.js'
 import type { Observer } from './observer.js'
@@ -19,10 +20,19 @@ export interface DrainOptions {
   readonly limit?: number | undefined
 }
 
-function failure({ name, attempts, input }: JobRecord, cause: unknown) {
+/** A runner's output may be as public as a log, so it is masked as the job's line is. */
+class Masked extends JobLine {
+  of(value: unknown): unknown {
+    return this.snapshot(true).of(value)
+  }
+}
+
+function failure({ name, attempts, input }: JobRecord, cause: unknown, masked: Masked) {
+  masked.input = input
+  const reason = cause instanceof Error ? masked.of(String(cause)) : inspect(masked.of(cause))
   const lines = [
-    `The job "${name}" failed on attempt ${attempts}: ${cause instanceof Error ? cause : inspect(cause)}`,
-    ...(input === undefined ? [] : [`Its input was ${inspect(input, { depth: 4, breakLength: 100 })}`]),
+    `The job "${name}" failed on attempt ${attempts}: ${reason}`,
+    ...(input === undefined ? [] : [`Its input was ${JSON.stringify(masked.of(input))}`]),
     'To let it be retried, use drain({ rethrow: false }).',
   ]
   return new TestError('job_failed', lines.join('\n'), { cause })
@@ -54,7 +64,7 @@ export class TestJobs {
   async drain(options: DrainOptions = {}): Promise<JobRecord[]> {
     checkOptionNames('drain', options, ['only', 'delayed', 'rethrow', 'limit'])
     const { only, delayed = true, rethrow = true, limit = 1000 } = options
-    const { jobs: system, options: ofApp } = insideOf(this.#app)
+    const { jobs: system, options: ofApp, parts } = insideOf(this.#app)
     const known = (ofApp.jobs ?? []).map(({ name }) => name)
     if (only && !known.includes(only.name)) {
       throw new ConfigError('unknown_job', `The job "${only.name}" is not one of this app's. Add it to "jobs".`)
@@ -74,7 +84,8 @@ export class TestJobs {
         const errors = await this.#errorsOf(() => system.runner.run(claimed))
         const record = await this.#app.jobs.get(row.id)
         ran.set(record.id, record)
-        if (rethrow && record.state !== 'completed' && errors.length > 0) throw failure(record, errors[0])
+        if (rethrow && record.state !== 'completed' && errors.length > 0)
+          throw failure(record, errors[0], new Masked(parts.logger, row))
       }
     })
   }

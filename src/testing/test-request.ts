@@ -12,11 +12,13 @@ import { OpenSession } from '../http/sessions/session.js'
 import { type Provider, provide, type Replacement } from '../providers/provider.js'
 import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
+import { sessionDataWith } from './session-data.js'
 import { optionsForTest } from './test-options.js'
 
 /** A test client of any app. */
 export interface Host {
   readonly app: { readonly [insideKey]: AppInside }
+  readonly user: unknown
 }
 
 interface Arrival {
@@ -80,7 +82,7 @@ export class TestRequest implements GuardContext {
   }
 
   async #serve(options: RouteOptions) {
-    const { graph, replacements, parts } = this.#inside
+    const { graph, replacements, parts, access, options: ofApp } = this.#inside
     const { request, reply, route, pattern = '/', providers } = this.#arrival
     let value: unknown
     const handler = (context: { value?: unknown }) => {
@@ -91,23 +93,31 @@ export class TestRequest implements GuardContext {
       const routes = [new Route(route.method, pattern, { ...options, status: 204 }, handler)]
       return { ...(flattenRoutes(routes, layer, internalsOf(parts.db).catalog)[0] as FlatRoute), path: route.path }
     }
-    for (const used of providersOf(flatten())) if (used instanceof SessionProvider) this.#plant(used)
-    const { steps } = compileRoute(flatten(), parts.db, graph)
+    for (const used of [ofApp.session, ...providersOf(flatten())])
+      if (used instanceof SessionProvider) this.#plant(used)
+    const { steps } = compileRoute(flatten(), parts.db, graph, access)
     const exchange = new Exchange(request, reply, 204, undefined)
     let failed = true
     await parts.logger.run(async () => {
       await graph.start(parts.db)
       this.#ends.push(() => exchange.close(failed, rethrow))
-      await runSteps(steps, exchange)
+      const unit = internalsOf(parts.db).engine.openUnit()
+      try {
+        await unit.run(() => runSteps(steps, exchange))
+        await unit.commit()
+      } finally {
+        await unit.rollback()
+      }
     })
     failed = false
     return value
   }
 
   #plant(provider: SessionProvider) {
+    if (this.#sessions.has(provider)) return
     const { schema } = provider['~session']
     const session = new OpenSession(schema, undefined)
-    session.data = schema.read(JSON.parse(schema.write({ ...(session.data as object), ...this.#arrival.session })))
+    session.data = sessionDataWith(schema, this.#arrival.session)
     this.#sessions.set(provider, provider.replacedBy(provide(() => session)))
   }
 }

@@ -39,6 +39,7 @@ describe.each(['memory', 'cookie', 'database', 'redis'] as const)('sessions in t
     expect(await client.getSession()).toEqual({ cart: ['tea', '7'] })
     await client.setSession({ theme: 'dark' })
     expect([(await client.post('/')).status, await client.getSession()]).toEqual([401, { cart: [], theme: 'dark' }])
+    await expect(client.setSession({ crat: [] })).rejects.toThrow('has no "crat"')
     await expect(client.setSession({ cart: 1 })).rejects.toThrow('"cart"')
   })
 })
@@ -53,6 +54,10 @@ it('acts as a user, under row scopes too', async () => {
   expect(await total()).toBe('refused')
   client.actAs({ id: 'ada' })
   expect([await total(), await total({ id: 'bob' }), await total(null)]).toEqual([1, 0, 'refused'])
+  await client.factory(Note).create({ ownerId: 'bob' })
+  const count = provide(({ db }) => db.repository(Note).count())
+  expect(await (await requestFactory(client).get()).resolve(count)).toBe(1)
+  await expect(checkCrud(client, Note, '/notes')).rejects.toThrow('Note is under a row scope')
   expect(await checkCrud(client, Note, '/notes', { values: { ownerId: 'ada' } })).toHaveLength(6)
 })
 
@@ -103,6 +108,16 @@ describe('requestFactory', () => {
     await request.close()
     expect(ends).toEqual([{ failed: false }])
     await expect((await requests.get('/', given)).resolve(all)).rejects.toMatchObject({ status: 401 })
+  })
+
+  it('rolls back the writes of a guard that refuses', async () => {
+    await using client = await createTestClient({ models })
+    const guard: Guard = async ({ db }) => {
+      await db.repository(Author).add({ name: 'Ada', email: 'ada@example.com' })
+      throw new ForbiddenError()
+    }
+    await expect((await requestFactory(client).get()).check(guard)).rejects.toThrow(ForbiddenError)
+    expect(await client.db.repository(Author).count()).toBe(0)
   })
 
   it('has the database of a client', async () => {

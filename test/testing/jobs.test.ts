@@ -21,12 +21,16 @@ it('runs no job until it is drained, and then delayed ones in the order of their
 
 it('fails a drain with the job, its input and its error, or else retries it', async () => {
   const cause = new RangeError('Out of ink')
-  const print = job('print', { input: z.object({ page: z.int() }), retries: 2 }, () => Promise.reject(cause))
+  const print = job('print', { input: z.object({ page: z.int(), password: z.string() }), retries: 2 }, () =>
+    Promise.reject(cause),
+  )
   await using client = await createTestClient({ jobs: [print] })
-  await client.run(({ jobs }) => jobs.enqueue(print, { page: 3 }))
+  await client.run(({ jobs }) => jobs.enqueue(print, { page: 3, password: 'hunter22' }))
   await expect(client.jobs.drain()).rejects.toMatchObject({
     cause,
-    message: expect.stringContaining('"print" failed on attempt 1: RangeError: Out of ink\nIts input was { page: 3 }'),
+    message: expect.stringMatching(
+      /"print" failed on attempt 1: RangeError: Out of ink\nIts input was \{"page":3,(?!.*hunter22)/,
+    ),
   })
   expect(await client.jobs.drain({ rethrow: false })).toMatchObject([{ state: 'failed', attempts: 3 }])
 })

@@ -18,7 +18,7 @@ export class SessionKeeper {
   constructor(
     readonly settings: SessionSettings,
     readonly store: SessionStore,
-    private readonly schema: SessionData,
+    readonly schema: SessionData,
   ) {}
 
   async start(): Promise<void> {
