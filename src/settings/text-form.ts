@@ -4,8 +4,13 @@ type Form = z.core.JSONSchema.BaseSchema
 
 const numeral = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i
 
+// Every app reads the same table of schemas, and a test suite makes hundreds of apps.
+const knownForms = new WeakMap<z.ZodType, Form[]>()
+
 /** What a schema takes as input, each member of a union by itself. */
 function formsOf(schema: z.ZodType): Form[] {
+  const known = knownForms.get(schema)
+  if (known) return known
   const form = z.toJSONSchema(schema, {
     io: 'input',
     unrepresentable: 'any',
@@ -13,7 +18,9 @@ function formsOf(schema: z.ZodType): Form[] {
       if (zodSchema._zod.def.type === 'bigint') Object.assign(jsonSchema, { type: 'integer', format: 'bigint' })
     },
   })
-  return alternatives(form, form)
+  const forms = alternatives(form, form)
+  knownForms.set(schema, forms)
+  return forms
 }
 
 function alternatives(form: unknown, root: Form): Form[] {

@@ -92,15 +92,16 @@ describe.each(databases)('createTables on $name', ({ required, createUrl, kind }
     }
   })
 
-  it.runIf(kind === 'mysql')("closes a cycle, and refuses a transaction, without MariaDB's own syntax", async () => {
-    const { engine, run } = await open()
-    const { createTables } = dialectFor({ ...engine.server('default'), mariadb: false })
-    const create = () => engine.run(createTables('default', new Catalog([Team, Player, Node]).tables))
-    await expect(engine.transaction(create)).rejects.toMatchObject({ code: 'schema_change_in_transaction' })
-    await Promise.all(range(3).map(create))
-    await expect(run(sql`insert into team (captain_id) values (9)`)).rejects.toMatchObject({ code: 'foreign_key' })
-    await expect(run(sql`insert into player (team_id) values (9)`)).rejects.toMatchObject({ code: 'foreign_key' })
-  })
+  if (kind === 'mysql')
+    it("closes a cycle, and refuses a transaction, without MariaDB's own syntax", async () => {
+      const { engine, run } = await open()
+      const { createTables } = dialectFor({ ...engine.server('default'), mariadb: false })
+      const create = () => engine.run(createTables('default', new Catalog([Team, Player, Node]).tables))
+      await expect(engine.transaction(create)).rejects.toMatchObject({ code: 'schema_change_in_transaction' })
+      await Promise.all(range(3).map(create))
+      await expect(run(sql`insert into team (captain_id) values (9)`)).rejects.toMatchObject({ code: 'foreign_key' })
+      await expect(run(sql`insert into player (team_id) values (9)`)).rejects.toMatchObject({ code: 'foreign_key' })
+    })
 
   it('makes all tables or none, where the database can, and goes on checking foreign keys', async () => {
     const { create, run } = await open()
@@ -192,10 +193,11 @@ describe.each(databases)('createTables on $name', ({ required, createUrl, kind }
     await expect(insert('/other')).rejects.toMatchObject({ code: 'duplicate_key' })
   })
 
-  it.runIf(kind === 'sqlite')('leaves a file that other programs can write to', async () => {
-    const { url, tableOf } = await open()
-    const { read } = await tableOf(field.decimal({ precision: 30, scale: 2 }).unique(), [])
-    await rawQuery(url, "insert into sample1 values (1, '1.5')")
-    expect(await read()).toEqual(['1.50'])
-  })
+  if (kind === 'sqlite')
+    it('leaves a file that other programs can write to', async () => {
+      const { url, tableOf } = await open()
+      const { read } = await tableOf(field.decimal({ precision: 30, scale: 2 }).unique(), [])
+      await rawQuery(url, "insert into sample1 values (1, '1.5')")
+      expect(await read()).toEqual(['1.50'])
+    })
 })

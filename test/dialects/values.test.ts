@@ -103,15 +103,16 @@ describe.each(databases)('values on $name', (database) => {
       }
     })
 
-    it.runIf(database.kind === 'postgres')('reads back from inside a nested relation', async () => {
-      const { tableOf, dialect, cells } = await open()
-      const { table, column, type: scalar } = await tableOf(type, values)
-      const [json] = await cells(sql`select ${dialect.nest?.([column, sql`null`], sql`from ${table} order by id`)}`)
-      const rows: [string, null][] = JSON.parse(String(json))
-      expect(rows.map(([cell, none]) => [dialect.codec(scalar).decode(cell), none])).toEqual(
-        values.map((v) => [v, null]),
-      )
-    })
+    if (database.kind === 'postgres')
+      it('reads back from inside a nested relation', async () => {
+        const { tableOf, dialect, cells } = await open()
+        const { table, column, type: scalar } = await tableOf(type, values)
+        const [json] = await cells(sql`select ${dialect.nest?.([column, sql`null`], sql`from ${table} order by id`)}`)
+        const rows: [string, null][] = JSON.parse(String(json))
+        expect(rows.map(([cell, none]) => [dialect.codec(scalar).decode(cell), none])).toEqual(
+          values.map((v) => [v, null]),
+        )
+      })
   })
 
   it('keeps any JSON', async () => {
