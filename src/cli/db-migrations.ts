@@ -110,14 +110,27 @@ function addRuns(db: Command): void {
       }),
     )
   const summary = 'Records migrations as applied, and runs none, where the tables match them already.'
-  subcommand(db, 'stamp [last]', summary, ['athanor db stamp', 'athanor db stamp add-isbn'])
-    .option('--force', 'record them even where the tables differ')
+  subcommand(db, 'stamp [last]', summary, [
+    'athanor db stamp',
+    'athanor db stamp add-isbn',
+    'athanor db stamp --edited',
+  ])
+    .option('--edited', 'accept the edits of applied files, or of the one named, and record nothing else')
+    .option('--force', 'record them even where the tables differ, or a data or SQL step has not run')
     .addOption(onlyBind())
     .action((to: string | undefined, flags, command: Command) =>
       withDatabase(command, async (database, app) => {
-        const { names, differences } = await stamp(database, { ...runOptions(app, flags, 'Stamped'), to })
+        const { added, accepted, removed, differences } = await stamp(database, {
+          ...runOptions(app, flags, 'Stamped'),
+          to,
+        })
         for (const text of differences) tell(`Warning: ${text}.`)
-        print(names.map((name) => `Stamped ${name}`).join('\n') || 'There is nothing to stamp.')
+        const lines = [
+          ...added.map((name) => `Stamped ${name}, which is new to the history`),
+          ...accepted.map((name) => `Accepted the edit of ${name}`),
+          ...removed.map((name) => `Removed ${name} from the history`),
+        ]
+        print(lines.join('\n') || 'There is nothing to stamp.')
       }),
     )
 }

@@ -71,7 +71,7 @@ export class Standing {
     throw new MigrationError(
       'migration_edited',
       `${this.where} had ${edited.join(', ')} before it was edited. Restore the file, and make the change in a new migration. ` +
-        'If the database has what the file now says, run: athanor db stamp NAME, with the last applied migration.',
+        'If the database has what the file now says, run: athanor db stamp --edited',
     )
   }
 

@@ -145,6 +145,32 @@ describe.each(databases)('the history on $name', (database) => {
     await expect(migrate(db, { folder: older })).rejects.toMatchObject({ code: 'migration_unknown' })
   })
 
+  it('accepts an edit, and still runs an older data step from a merged branch', async () => {
+    const { folder: original, db, states } = await started()
+    write(original, '29990102000000-ours', "schema.sql('select 1')")
+    await migrate(db, { folder: original })
+    const folder = copyOf(original)
+    write(folder, '29990102000000-ours', "schema.sql('select 2')")
+    write(folder, '29990101000000-theirs', `schema.data('seed', (db) => ${insert})`)
+    await expect(migrate(db, { folder })).rejects.toThrow('stamp --edited')
+    await expect(stamp(db, { folder, to: 'ours' })).rejects.toThrow('theirs, with data("seed"), has not run')
+    expect(await stamp(db, { folder, edited: true })).toMatchObject({ added: [], accepted: ['29990102000000-ours'] })
+    expect(await states(folder)).toEqual(['applied', 'applied', 'pending'])
+    await migrate(db, { folder })
+    expect(await db.repository(Book).count()).toBe(1)
+  })
+
+  it('skips or forgets a step that the tables do not show only by force', async () => {
+    const { folder, db } = await started()
+    write(folder, '29990101000000-a', '')
+    write(folder, '29990102000000-b', "schema.sql('select 1')")
+    await migrate(db, { folder, to: 'a' })
+    await expect(stamp(db, { folder })).rejects.toMatchObject({ code: 'migration_skipped' })
+    expect((await stamp(db, { folder, force: true })).added).toEqual(['29990102000000-b'])
+    await expect(stamp(db, { folder, to: 'a' })).rejects.toThrow('would run again')
+    expect((await stamp(db, { folder, to: 'a', force: true })).removed).toEqual(['29990102000000-b'])
+  })
+
   it('prints SQL that does the work, and runs none', async () => {
     const { folder, url, db, states, columns } = await started()
     write(folder, '29990101000000-a', add('a'))
