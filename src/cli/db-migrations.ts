@@ -7,7 +7,7 @@ import type { App } from '../app/create-app.js'
 import { defaultBind } from '../database/options.js'
 import { MigrationError } from '../errors/index.js'
 import { readMigrations } from '../migrations/folder.js'
-import { generateMigration, missingSteps } from '../migrations/generate.js'
+import { generateMigration, missingSteps, onlyBeginsAnnotating } from '../migrations/generate.js'
 import { type MigrateOptions, migrate, migrationStatus, rollback } from '../migrations/migrate.js'
 import { stamp } from '../migrations/stamp.js'
 import { describeStep } from '../migrations/steps.js'
@@ -58,9 +58,17 @@ function addGenerate(db: Command): void {
     'athanor db generate rename-title --rename book.title=name',
     'athanor db generate add-language --fill book.language=en',
   ])
-    .option('--rename <old=new>', 'a table (book=volume) or column (book.title=name) has a new name', collect)
+    .option(
+      '--rename <old=new>',
+      'a table (book=volume), column (book.title=name) or class (staff.type:boss=manager) has a new name',
+      collect,
+    )
     .option('--fill <table.column=value>', 'what the rows that exist get in a column that becomes required', collect)
-    .option('--fill-later <table.column>', 'the table is empty, or you will write the step that fills it', collect)
+    .option(
+      '--fill-later <table.column>',
+      'the table is empty, or you will write the step that fills or converts it',
+      collect,
+    )
     .option('--allow-data-loss', 'let it drop tables and columns, and narrow types')
     .option('--empty [bind]', 'write a migration with no steps, for your own')
     .action(async (name: string, flags, command: Command) => {
@@ -150,10 +158,14 @@ function addReports(db: Command): void {
   ]).action(async (_flags, command: Command) => {
     const app = await loadApp(command)
     const files = await readMigrations(folderOf(app), internalsOf(app.db).engine.bindNames)
-    const steps = (await missingSteps(app.db, files)).flatMap(({ up }) =>
-      up.map((step) => `\n  - ${describeStep(step)}`),
-    )
+    const missing = (await missingSteps(app.db, files)).flatMap(({ up }) => up)
+    const steps = missing.map((step) => `\n  - ${describeStep(step)}`)
     if (steps.length === 0) return print('The migrations match the models.')
+    if (onlyBeginsAnnotating(files, missing)) {
+      return print(
+        `The tables match the models, but no migration records how these columns hold their values:${steps.join('')}\nRun: athanor db generate NAME`,
+      )
+    }
     throw new MigrationError(
       'models_changed',
       `The models need changes that no migration makes:${[...new Set(steps)].join('')}\nRun: athanor db generate NAME`,

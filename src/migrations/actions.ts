@@ -150,19 +150,29 @@ export class Planner {
       const statement = typeof args[0] === 'string' ? args[0] : args[0][this.#server.kind]
       return statement === undefined ? [] : [this.action(sql.raw(statement))]
     }
+    if (method !== 'fillColumn') return []
     const table = named(schema, args[0])
-    const column = method === 'fillColumn' && named(table?.columns ?? [], args[1])
+    const column = named(table?.columns ?? [], args[1])
     if (!table || !column) return []
     const rows = new TableRows(table, this.#dialect, this.#server)
     const value = args[2]
+    const name = sql.id(column.name)
+    const filters = Object.entries(args[3] ?? {}).map(
+      ([other, values]) =>
+        sql`${sql.id(other)} in (${sql.join(values.map((text) => this.editor.constants.text(text)))})`,
+    )
+    const condition = sql.join([sql`${name} is null`, ...filters], sql` and `)
     if (typeof value === 'function') {
       const note = `Fill ${JSON.stringify(`${table.name}.${column.name}`)}, row by row`
       return [
-        this.action({ note, check: false, perform: () => rows.fill(column, value as (count: number) => unknown) }),
+        this.action({
+          note,
+          check: false,
+          perform: () => rows.fill(column, value as (count: number) => unknown, condition),
+        }),
       ]
     }
     const constant = defaultOf({ ...column, default: { value: rows.parse(column, value) } }, this.editor.constants)
-    const name = sql.id(column.name)
-    return [this.action(sql`update ${sql.id(table.name)} set ${name} = ${constant} where ${name} is null`)]
+    return [this.action(sql`update ${sql.id(table.name)} set ${name} = ${constant} where ${condition}`)]
   }
 }

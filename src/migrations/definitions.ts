@@ -21,6 +21,18 @@ export type ColumnDefinition = ColumnType & {
   readonly columnTypes?: PerDatabase
 }
 
+/** What a column's values mean, which its definition does not show. */
+export interface Annotation {
+  /** Of a discriminator: the identities of its classes. */
+  readonly identities?: readonly string[]
+  /** In a table that classes share: the identities of those whose rows need a value. */
+  readonly requiredFor?: readonly string[]
+  readonly stored?: 'encrypted' | 'hashed'
+}
+
+/** The rows in which each of these text columns holds one of its values. */
+export type RowFilter = Readonly<Record<string, readonly string[]>>
+
 /** A condition in SQL, or the values that an enum's column may hold. */
 export type CheckDefinition =
   { readonly sql: string | PerDatabase } | { readonly column: string; readonly values: readonly string[] }

@@ -2,19 +2,27 @@ import { isDeepStrictEqual } from 'node:util'
 import { named } from '../database/dialects/schema-editor.js'
 import type { Check, Column, ColumnGroup, ForeignKey, Table } from '../model/table.js'
 import { referredFirst } from '../model/table-order.js'
-import { columnDefinition, tableDefinition, unnamed } from './definitions.js'
+import { columnDefinition, type RowFilter, tableDefinition, unnamed } from './definitions.js'
 import { applySteps, columnsOf, constraintsOf, type Origin, type Schema } from './replay.js'
 import { type Step, step } from './steps.js'
 
 /** A table, or with `table` a column, that has a new name. `table` is the table's new name. */
 export interface Rename {
   readonly table?: string
+  /** Set where it is a class's identity that changes: the new name of its discriminator. */
+  readonly column?: string
   readonly from: string
   readonly to: string
 }
 
-/** How the rows that exist get a value in a column that becomes required. `old` is absent where the column is new. */
-export type Filler = (table: Table, column: Column, old: Column | undefined) => Step | undefined
+/**
+ * How the rows that exist get a value in a column that becomes required.
+ * `old` is absent where the column is new, and `only` where every row needs one.
+ */
+export type Filler = (table: Table, column: Column, old: Column | undefined, only?: RowFilter) => Step | undefined
+
+/** Work on rows, for just before the columns change and just after. */
+export type RowSteps = Readonly<Record<'early' | 'late', readonly Step[]>>
 
 const lists = ['uniques', 'indexes', 'checks', 'foreignKeys'] as const
 type List = (typeof lists)[number]
@@ -27,7 +35,9 @@ const alike = (one: Constraint, other: Constraint): boolean =>
 export function renameSteps(renames: readonly Rename[]): Step[] {
   return [
     ...renames.flatMap(({ table, from, to }) => (table === undefined ? step('renameTable', from, to) : [])),
-    ...renames.flatMap(({ table, from, to }) => (table === undefined ? [] : step('renameColumn', table, from, to))),
+    ...renames.flatMap(({ table, column, from, to }) =>
+      table === undefined || column ? [] : step('renameColumn', table, from, to),
+    ),
   ]
 }
 
@@ -35,7 +45,14 @@ export function renameSteps(renames: readonly Rename[]): Step[] {
 export function reversed(renames: readonly Rename[]): Rename[] {
   const oldName = (name: string): string =>
     renames.find(({ table, to }) => table === undefined && to === name)?.from ?? name
-  return renames.map(({ table, from, to }) => ({ table: table && oldName(table), from: to, to: from }))
+  const oldColumn = (table: string | undefined, name: string): string =>
+    renames.find((each) => each.table === table && !each.column && each.to === name)?.from ?? name
+  return renames.map(({ table, column, from, to }) => ({
+    table: table && oldName(table),
+    column: column && oldColumn(table, column),
+    from: to,
+    to: from,
+  }))
 }
 
 function addStep(table: string, list: List, constraint: Constraint): Step {
@@ -173,6 +190,7 @@ export function diffSchemas(
   renames: readonly Rename[],
   fill: Filler,
   origin: Origin,
+  rows: RowSteps,
 ): Step[] {
   const from = applySteps(start, renameSteps(renames), origin)
   const comparison = new Comparison(from, to)
@@ -219,7 +237,9 @@ export function diffSchemas(
     ...released,
     ...(['checks', 'uniques', 'indexes'] as const).flatMap(drops),
     ...renamed,
+    ...rows.early,
     ...pairs.flatMap(([old, table]) => columnSteps(old, table, fill)),
+    ...rows.late,
     ...(['uniques', 'indexes', 'checks'] as const).flatMap(adds),
     ...pairs.flatMap(([old, { name, comment }]) =>
       old.comment === comment ? [] : step('setComment', name, comment ?? null),

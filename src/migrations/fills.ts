@@ -2,9 +2,11 @@ import { nanoid } from 'nanoid'
 import { MigrationError } from '../errors/migration-error.js'
 import type { Catalog } from '../model/catalog.js'
 import type { FieldInfo } from '../model/field-info.js'
+import { parseValue } from '../model/field-values.js'
 import { fromJsonValue, isTextual, type Scalar, toJsonValue } from '../model/scalar.js'
 import type { Column, Table } from '../model/table.js'
 import { InvalidValue } from '../model/values/invalid-value.js'
+import type { RowFilter } from './definitions.js'
 import { isInUnique } from './diff.js'
 import type { MigrationSchema } from './migration.js'
 import { Expression } from './source.js'
@@ -21,6 +23,11 @@ function ownerOf(catalog: Catalog, { bind, name }: Table, column: Column) {
   return { model: owner?.model, field: owner?.fields.find((field) => field.column === column.name) }
 }
 
+/** The step that fills a column, in every row or `only` in some. */
+export function fillStep({ name }: Table, column: Column, value: Fill, only: RowFilter | undefined): Step {
+  return only ? step('fillColumn', name, column.name, value, only) : step('fillColumn', name, column.name, value)
+}
+
 /** The field of a column in the models' tables. */
 export function fieldOf(catalog: Catalog, table: Table, column: Column): FieldInfo | undefined {
   return ownerOf(catalog, table, column).field
@@ -32,7 +39,14 @@ export function knownFill(catalog: Catalog, table: Table, column: Column): Fill 
   if (column.generated) return count()
   if (field?.role === 'createdAt' || field?.role === 'updatedAt') return now()
   if (field?.role === 'discriminator') return model?.abstract ? undefined : model?.identity
-  if (!field?.default || !('make' in field.default)) return undefined
+  if (!field?.default) return undefined
+  if ('value' in field.default) {
+    // The column of one class in a shared table has no default, since other classes leave it empty.
+    const { stored, comparable } = field.type
+    if (column.default || !column.nullable || isInUnique(table, column) || (stored && !comparable)) return undefined
+    const value = parseValue(field, field.default.value)
+    return toJsonValue(column.type, stored ? stored.encode(value) : value) as Fill
+  }
   if (field.default.make === nanoid) return new Expression("() => crypto.randomUUID().replaceAll('-', '').slice(-21)")
   return column.type.kind === 'uuid' && (field.primaryKey || field.unique) ? randomUuid() : undefined
 }
@@ -66,8 +80,13 @@ function placeholder(type: Scalar, unique: boolean): Fill {
 }
 
 /** For `down`: a dropped column comes back, though its values cannot. A reference has no harmless stand-in. */
-export function placeholderFill(table: Table, column: Column, old: Column | undefined): Step | undefined {
+export function placeholderFill(
+  table: Table,
+  column: Column,
+  old: Column | undefined,
+  only?: RowFilter,
+): Step | undefined {
   if (old || table.foreignKeys.some(({ columns }) => columns.includes(column.name))) return undefined
-  const fill = step('fillColumn', table.name, column.name, placeholder(column.type, isInUnique(table, column)))
+  const fill = fillStep(table, column, placeholder(column.type, isInUnique(table, column)), only)
   return { ...fill, note: 'The values that were dropped are gone. These stand in for them.' }
 }

@@ -1,30 +1,27 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { named } from '../database/dialects/schema-editor.js'
 import { defaultBind } from '../database/options.js'
 import { MigrationError } from '../errors/migration-error.js'
 import type { Catalog } from '../model/catalog.js'
-import type { Column, Table } from '../model/table.js'
-import { describeType, isConvertible, isWidening } from '../model/type-change.js'
+import type { Table } from '../model/table.js'
 import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
+import { annotateSteps, annotationsAfter, wantedAnnotations } from './annotations.js'
+import { type Annotated, afterRenames, classRowSteps } from './class-rows.js'
+import { type Answers, bullets, Decisions } from './decisions.js'
 import { tableDefinition, tableFrom } from './definitions.js'
-import { diffSchemas, type Filler, type Rename, renameSteps, reversed } from './diff.js'
-import { fieldOf, givenFill, knownFill, placeholderFill } from './fills.js'
+import { diffSchemas, type Filler, type Rename, reversed } from './diff.js'
+import { placeholderFill } from './fills.js'
 import { type MigrationFile, readMigrations } from './folder.js'
 import { findRenames, renameFlag } from './renames.js'
-import { applySteps, replay, type Schema } from './replay.js'
+import { applySteps, type Origin, replay, type Schema } from './replay.js'
 import { migrationSource } from './source.js'
 import { type Step, step } from './steps.js'
 
-/** What to write, and the answers to what the models cannot say. Lists hold the values of the command's flags. */
-export interface GenerateOptions {
+/** What to write. */
+export interface GenerateOptions extends Answers {
   readonly folder: string
   readonly name: string
-  readonly rename?: readonly string[] | undefined
-  readonly fill?: readonly string[] | undefined
-  readonly fillLater?: readonly string[] | undefined
-  readonly allowDataLoss?: boolean | undefined
   /** Writes a migration with no steps for this database, whatever the models say. */
   readonly empty?: string | undefined
   readonly ending?: '.ts' | '.js' | undefined
@@ -61,96 +58,15 @@ function startOf(catalog: Catalog, files: readonly MigrationFile[], bind: string
   }
 }
 
-function columnLosses(label: string, old: Column, column: Column | undefined): string[] {
-  if (!column) return [`The column ${label} is dropped.`]
-  const change = `${label} changes from ${describeType(old.type)} to ${describeType(column.type)}`
-  if (!isConvertible(old.type, column.type)) return [`${change}, which works only while it holds no values.`]
-  return isWidening(old.type, column.type) ? [] : [`${change}, which fails on a value that does not fit.`]
-}
-
-function lossesBetween(from: Schema, to: Schema): string[] {
-  return from.flatMap((old) => {
-    const table = named(to, old.name)
-    if (!table) return `The table ${old.name} is dropped.`
-    return old.columns.flatMap((column) =>
-      columnLosses(`${old.name}.${column.name}`, column, named(table.columns, column.name)),
-    )
-  })
-}
-
-const bullets = (lines: readonly string[]): string => lines.map((line) => `\n  - ${line}`).join('')
-
-/** Gathers the decisions that a change needs, so that the user hears of them all at once. */
-class Decisions {
-  readonly losses: string[] = []
-  readonly unasked: Rename[] = []
-  readonly #unfilled: string[] = []
-  readonly #unused: Set<string>
-  readonly #catalog: Catalog
-  readonly #options: Partial<GenerateOptions>
-
-  constructor(catalog: Catalog, options: Partial<GenerateOptions>) {
-    this.#catalog = catalog
-    this.#options = options
-    const flags = { rename: options.rename, fill: options.fill, 'fill-later': options.fillLater }
-    this.#unused = new Set(
-      Object.entries(flags).flatMap(([flag, values = []]) => values.map((value) => `--${flag} ${value}`)),
-    )
-  }
-
-  isRenamed = (spellings: readonly string[]): boolean =>
-    spellings.some((text) => this.#unused.delete(`--rename ${text}`))
-
-  fill: Filler = (table, column, old) => {
-    const label = `${table.name}.${column.name}`
-    const field = fieldOf(this.#catalog, table, column)
-    const given = this.#options.fill?.find((text) => text.startsWith(`${label}=`))
-    this.#unused.delete(`--fill ${given}`)
-    if (given && field?.type.stored && !field.type.comparable) {
-      throw new MigrationError(
-        'invalid_flag',
-        `${label} is stored hashed or encrypted, which --fill does not do. Use --fill-later.`,
-      )
-    }
-    const known = old ? undefined : knownFill(this.#catalog, table, column)
-    const value = given ? givenFill(given.slice(label.length + 1), column, label) : known
-    if (this.#unused.delete(`--fill-later ${label}`)) return undefined
-    if (value !== undefined) return step('fillColumn', table.name, column.name, value)
-    if (!old && column.default) return undefined
-    if (old)
-      this.losses.push(
-        `${label} becomes required, which fails on a null. To replace nulls, give --fill ${label}=VALUE.`,
-      )
-    else this.#unfilled.push(field?.default ? `${label} (its default is made by the app, not the database)` : label)
-    return undefined
-  }
-
-  requireAll(): void {
-    const [unused] = this.#unused
-    if (unused) {
-      throw new MigrationError(
-        'invalid_flag',
-        `${unused} matches no change. Use the names in the database, as in --rename book=volume, --rename book.page_count=pages or --fill book.isbn=none.`,
-      )
-    }
-    const parts: string[] = []
-    const loses = this.losses.length > 0 && !this.#options.allowDataLoss
-    if (loses)
-      parts.push(
-        `These changes drop or narrow data:${bullets(this.losses)}\nIf they are meant, give --allow-data-loss.`,
-      )
-    if (this.#unfilled.length > 0) {
-      parts.push(
-        `These new columns are required, and the rows that exist would have no value:${bullets(this.#unfilled)}\n` +
-          'Give each field .nullable() or a constant .default(), or give --fill TABLE.COLUMN=VALUE. ' +
-          'If the table is empty, or you will write a step that fills it, give --fill-later TABLE.COLUMN.',
-      )
-    }
-    if (parts.length === 0) return
-    const flags = this.unasked.map((rename) => `--rename ${renameFlag(rename)}`)
-    if (flags.length > 0) parts.push(`If these are renames, say so, and the data stays:${bullets(flags)}`)
-    throw new MigrationError(loses ? 'data_loss' : 'needs_fill', `No migration was written. ${parts.join('\n')}`)
-  }
+function stepsBetween(
+  from: Annotated,
+  to: Annotated,
+  renames: readonly Rename[],
+  fill: Filler,
+  origin: Origin,
+): Step[] {
+  const rows = classRowSteps(afterRenames(from, renames, origin), to, renames, fill)
+  return diffSchemas(from.schema, to.schema, renames, fill, origin, rows)
 }
 
 async function draft(db: Database, files: readonly MigrationFile[], options: Partial<GenerateOptions>) {
@@ -161,12 +77,19 @@ async function draft(db: Database, files: readonly MigrationFile[], options: Par
     const origin = { bind, name: 'The new migration' }
     const { start, forget, recall } = startOf(catalog, files, bind)
     const wanted = wantedTables(catalog, bind)
+    const recorded = annotationsAfter(
+      new Map(),
+      files.flatMap((file) => (file.bind === bind ? file.up : [])),
+    )
+    const from = { schema: start, annotations: recorded }
+    const to = { schema: wanted, annotations: wantedAnnotations(catalog, bind) }
     const source = { isGiven: decisions.isRenamed, confirm: options.confirm }
-    const { renames, unasked } = await findRenames(start, wanted, source, origin)
+    const { renames, unasked } = await findRenames(from, to, source, origin)
     decisions.unasked.push(...unasked)
-    decisions.losses.push(...lossesBetween(applySteps(start, renameSteps(renames), origin), wanted))
-    const up = diffSchemas(start, wanted, renames, decisions.fill, origin)
-    const down = diffSchemas(wanted, start, reversed(renames), placeholderFill, origin)
+    decisions.compare(afterRenames(from, renames, origin), to, renames)
+    const changes = stepsBetween(from, to, renames, decisions.fill, origin)
+    const up = [...changes, ...annotateSteps(wanted, annotationsAfter(recorded, changes), to.annotations)]
+    const down = stepsBetween(to, from, reversed(renames), placeholderFill, origin)
     applySteps(start, [...up, ...down], origin)
     if (up.length + forget.length > 0) drafts.push({ bind, up: [...forget, ...up], down: [...down, ...recall] })
   }
@@ -178,6 +101,12 @@ export async function missingSteps(db: Database, files: readonly MigrationFile[]
   return (await draft(db, files, {})).drafts
 }
 
+/** Whether steps only annotate, where no file does so far. Such files may be right, and just not say so. */
+export function onlyBeginsAnnotating(files: readonly MigrationFile[], steps: readonly Step[]): boolean {
+  const annotates = ({ method }: Step): boolean => method === 'annotate'
+  return steps.every(annotates) && !files.some(({ up }) => up.some(annotates))
+}
+
 /** The migrations that take the files so far to the models. It throws where a change needs a decision. */
 export async function draftMigrations(
   db: Database,
@@ -185,8 +114,20 @@ export async function draftMigrations(
   options: Partial<GenerateOptions>,
 ): Promise<Draft[]> {
   const { drafts, decisions } = await draft(db, files, options)
-  decisions.requireAll()
-  return drafts
+  const { lacking, losesData } = decisions
+  const likely = decisions.unasked.map(renameFlag)
+  if (lacking.length === 0 || likely.length === 0) decisions.requireFlagsUsed()
+  if (lacking.length === 0) return drafts
+  const parts = [...lacking]
+  if (likely.length > 0) {
+    const renamed = await draft(db, files, { ...options, rename: [...new Set([...(options.rename ?? []), ...likely])] })
+    parts.unshift(
+      `These look like renames. If they are, give these flags, and the data stays:${bullets(likely.map((flag) => `--rename ${flag}`))}`,
+      ...renamed.decisions.lacking,
+      '\nIf they are not renames:',
+    )
+  }
+  throw new MigrationError(losesData ? 'data_loss' : 'needs_fill', `No migration was written. ${parts.join('\n')}`)
 }
 
 const slugOf = (text: string): string =>

@@ -1,6 +1,13 @@
 import type { Kysely } from 'kysely'
 import type { PerDatabase } from '../model/field-type.js'
-import type { CheckDefinition, ColumnDefinition, ForeignKeyDefinition, TableDefinition } from './definitions.js'
+import type {
+  Annotation,
+  CheckDefinition,
+  ColumnDefinition,
+  ForeignKeyDefinition,
+  RowFilter,
+  TableDefinition,
+} from './definitions.js'
 
 /** What a data step queries. It knows the tables as they are at that step, and nothing of today's models. */
 export type MigrationDatabase = Kysely<Record<string, Record<string, unknown>>>
@@ -20,12 +27,15 @@ export interface MigrationSchema {
   alterColumn(table: string, column: string, definition: ColumnDefinition): void
   renameColumn(table: string, column: string, to: string): void
   dropColumn(table: string, column: string): void
-  /** Replaces each null. A function is called for each such row, in the order of the key, with a count from 1. */
+  /** Replaces each null, or those in the rows of `only`. A function is called for each such row, in the order of the key, with a count from 1. */
   fillColumn(
     table: string,
     column: string,
     value: ((count: number) => unknown) | string | number | boolean | object | null,
+    only?: RowFilter,
   ): void
+  /** Records what a column's values mean, so that `generate` sees when that changes. It runs nothing. */
+  annotate(table: string, column: string, annotation: Annotation): void
 
   /** Replaces the primary key. */
   setPrimaryKey(table: string, name: string, columns: readonly string[]): void

@@ -149,7 +149,11 @@ function changeBy(before: Schema, bind: string, step: Step): SchemaChange | unde
     return { kind: 'createTable', table, before, after: [...before, table] }
   }
   const from = need(before, step.args[0], 'table')
-  if (step.method === 'fillColumn') return void need(from.columns, step.args[1], 'column')
+  if (step.method === 'fillColumn' || step.method === 'annotate') {
+    const filtered = step.method === 'fillColumn' ? Object.keys(step.args[3] ?? {}) : []
+    for (const name of [step.args[1], ...filtered]) need(from.columns, name, 'column')
+    return undefined
+  }
   if (step.method === 'dropTable') {
     const after = before.filter((table) => table !== from)
     const key = after.flatMap(({ foreignKeys }) => foreignKeys).find(({ target }) => target === from.name)

@@ -75,12 +75,12 @@ export class TableRows {
     }
   }
 
-  /** Gives each row that holds null a value of its own. */
-  *fill(column: Column, make: (count: number) => unknown): Operation<void> {
+  /** Gives each row that meets a condition a value of its own. */
+  *fill(column: Column, make: (count: number) => unknown, condition: Sql): Operation<void> {
     const { encode } = this.#dialect.codec(column.type)
     const name = sql.id(column.name)
     let count = 0
-    yield* this.#inBatches(sql`${name} is null`, [], (rows) =>
+    yield* this.#inBatches(condition, [], (rows) =>
       rows.map((row) => {
         const value = this.#dialect.parameter(sql`${encode(this.parse(column, make(++count)))}`, column.type)
         const match = this.#key.map((_, at) => this.#compare(row, at, '='))

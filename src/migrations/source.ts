@@ -3,7 +3,7 @@ import type { Step } from './steps.js'
 
 const width = 120
 
-/** A function for `fillColumn` that is written into a file. Its text is Athanor's, and never a user's. */
+/** A function that is written into a file. Any text of a user's in it must be quoted. */
 export class Expression {
   readonly text: string
 
@@ -12,7 +12,8 @@ export class Expression {
   }
 }
 
-function quote(text: string): string {
+/** Text as a string literal. */
+export function quote(text: string): string {
   const escaped = JSON.stringify(text)
     .slice(1, -1)
     .replace(/\\.|'/g, (found) => (found === '\\"' ? '"' : found === "'" ? "\\'" : found))

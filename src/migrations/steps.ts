@@ -53,6 +53,7 @@ function argumentSchemas(): Record<keyof MigrationSchema, z.ZodType> {
     )
   const names = z.array(name).min(1)
   const text = z.string().min(1)
+  const texts = z.array(z.string())
   const perDatabase = z.strictObject({ sqlite: text, postgres: text, mysql: text }).partial()
   const statement = z.union([text, perDatabase], 'Expected SQL, or SQL for some of sqlite, postgres and mysql')
   const callback = z.custom((value) => typeof value === 'function', 'Expected a function')
@@ -102,7 +103,17 @@ function argumentSchemas(): Record<keyof MigrationSchema, z.ZodType> {
     alterColumn: z.tuple([name, name, column]),
     renameColumn: z.tuple([name, name, name]),
     dropColumn: z.tuple([name, name]),
-    fillColumn: z.tuple([name, name, z.custom((value) => value !== undefined, 'Expected a value or a function')]),
+    fillColumn: z.tuple([
+      name,
+      name,
+      z.custom((value) => value !== undefined, 'Expected a value or a function'),
+      z.record(name, texts.min(1)).optional(),
+    ]),
+    annotate: z.tuple([
+      name,
+      name,
+      z.strictObject({ identities: texts, requiredFor: texts, stored: z.enum(['encrypted', 'hashed']) }).partial(),
+    ]),
     setPrimaryKey: z.tuple([name, name, names]),
     addUnique: z.tuple([name, name, names]),
     addIndex: z.tuple([name, name, names]),

@@ -51,7 +51,8 @@ export function familyDecoder(
     throw new DatabaseError(
       'unknown_identity',
       `A row's ${discriminator.owner}.${discriminator.name} is none of ${[...decoders.keys()].join(', ')}. ` +
-        'Add its class to "models".',
+        `Add its class to "models". If the class was renamed, give it its old identity, as in { identity: 'boss' }, ` +
+        'or change the stored rows in a data step of a migration.',
     )
   }
 }
