@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import type { TableCount } from '../data/load.js'
 import type { LoadOptions } from '../data/load-options.js'
+import { withExistingDatabase } from './db-existing.js'
 import { withDatabase } from './load-app.js'
 import { printTable } from './print-table.js'
 import { withProgress } from './progress.js'
@@ -64,7 +65,7 @@ export function addDataCommands(db: Command): void {
       const { dump } = await import('../data/dump.js')
       const toFile = file !== undefined && file !== '-'
       const counts = await writeOutput({ file, force, mode: 0o600 }, (write) =>
-        withDatabase(
+        withExistingDatabase(
           dumping,
           (database) =>
             withProgress((reporter) =>

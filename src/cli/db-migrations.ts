@@ -12,6 +12,7 @@ import { type MigrateOptions, migrate, migrationStatus, rollback } from '../migr
 import { stamp } from '../migrations/stamp.js'
 import { describeStep } from '../migrations/steps.js'
 import { internalsOf } from '../repository/internals.js'
+import { withExistingDatabase } from './db-existing.js'
 import { appFile, loadApp, withDatabase } from './load-app.js'
 import { printTable } from './print-table.js'
 import { subcommand, wholeNumber } from './subcommand.js'
@@ -112,7 +113,7 @@ function addRuns(db: Command): void {
     .option('--sql', 'print the SQL, and run nothing')
     .addOption(onlyBind())
     .action((flags, command: Command) =>
-      withDatabase(command, async (database, app) => {
+      withExistingDatabase(command, async (database, app) => {
         const names = await rollback(database, runOptions(app, flags, 'Rolled back'))
         if (names.length === 0) (flags.sql ? tell : print)('There is nothing to roll back.')
       }),
@@ -127,7 +128,7 @@ function addRuns(db: Command): void {
     .option('--force', 'record them even where the tables differ, or a data or SQL step has not run')
     .addOption(onlyBind())
     .action((to: string | undefined, flags, command: Command) =>
-      withDatabase(command, async (database, app) => {
+      withExistingDatabase(command, async (database, app) => {
         const { added, accepted, removed, differences } = await stamp(database, {
           ...runOptions(app, flags, 'Stamped'),
           to,
@@ -147,7 +148,7 @@ function addReports(db: Command): void {
   subcommand(db, 'status', 'Lists the migrations, and which of them the database has had.', ['athanor db status'])
     .addOption(onlyBind())
     .action(({ bind }, command: Command) =>
-      withDatabase(command, async (database, app) => {
+      withExistingDatabase(command, async (database, app) => {
         const all = await migrationStatus(database, { folder: folderOf(app), bind })
         const rows = all.map((each) => [each.name, each.bind, each.state, each.appliedAt?.toISOString()])
         printTable(['MIGRATION', 'DATABASE', 'STATE', 'APPLIED AT'], rows)

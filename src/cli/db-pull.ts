@@ -1,11 +1,7 @@
-import { existsSync } from 'node:fs'
 import { type Command, Option } from 'commander'
-import { parseUrls } from '../database/dialects/database-url.js'
-import { defaultBind, settingsByBind } from '../database/options.js'
-import { ConfigError } from '../errors/index.js'
 import type { Pulled } from '../migrations/pull/pull.js'
 import { connect } from '../repository/connect.js'
-import { withDatabase } from './load-app.js'
+import { requireExisting, withExistingDatabase } from './db-existing.js'
 import { subcommand } from './subcommand.js'
 import { writeOutput } from './write-file.js'
 
@@ -15,19 +11,10 @@ interface PullOptions {
   readonly force?: boolean
 }
 
-/** Opening a database that is a file would make it, and a mistyped name would leave an empty one behind. */
-function requireExisting(url: string): void {
-  for (const [, settings] of settingsByBind({ url })) {
-    const { synchronous, target } = parseUrls(defaultBind, settings).primary
-    if (synchronous && !existsSync(target))
-      throw new ConfigError('cannot_open_database', `There is no file ${target}, which --url names.`)
-  }
-}
-
 async function pullFrom(command: Command, { url, bind }: PullOptions): Promise<Pulled> {
   const { pull } = await import('../migrations/pull/pull.js')
-  if (url === undefined) return withDatabase(command, (db) => pull(db, bind), { needsKeys: false })
-  requireExisting(url)
+  if (url === undefined) return withExistingDatabase(command, (db) => pull(db, bind), { needsKeys: false })
+  requireExisting({ url }, (path) => `There is no file ${path}, which --url names.`)
   const db = await connect({ url, models: [] })
   return pull(db).finally(() => db.close())
 }

@@ -11,6 +11,7 @@ import {
 } from '../database/dialects/schema-editor.js'
 import { schemaEditorFor } from '../database/dialects/schema-editor-for.js'
 import type { ServerInfo } from '../database/dialects/server-info.js'
+import { isToken, tokensOf } from '../database/dialects/sql-tokens.js'
 import { defaultOf, type SchemaRunner, schemaRunner } from '../database/dialects/table-syntax.js'
 import type { Operation } from '../database/operation.js'
 import { queryOver } from '../database/query/create-query.js'
@@ -54,6 +55,19 @@ function queryTables(schema: Schema): Map<string, ModelTable> {
   )
 }
 
+/** It says so only where that is sure: the body of a trigger or a function has semicolons of its own. */
+function holdsSeveral(statement: string): boolean {
+  return (['standard', 'brackets', 'backslashes'] as const).every((quoting) => {
+    const tokens = tokensOf(statement, quoting)
+    const isUnsure = tokens.some(
+      (token) =>
+        ['begin', 'rule', '#'].some((text) => isToken(token, text)) ||
+        (token.kind === 'word' && token.text.includes('$')),
+    )
+    return !isUnsure && tokens.some((token, at) => !isToken(token, ';') && isToken(tokens[at - 1], ';'))
+  })
+}
+
 /** Turns steps into what one database must run. */
 export class Planner {
   readonly editor: SchemaEditor
@@ -95,7 +109,9 @@ export class Planner {
       const planned = change && this.editor.plan(change)
       suspendsKeys ||= planned?.suspendsKeys ?? false
       const own =
-        change && planned ? [...this.#guards(change), ...planned.steps].map(this.action) : this.#rowWork(step, schema)
+        change && planned
+          ? [...this.#guards(change), ...planned.steps].map(this.action)
+          : this.#rowWork(step, schema, origin)
       return own.map((action) => ({ ...action, step: describeStep(step) }))
     })
     return { actions, suspendsKeys }
@@ -141,13 +157,19 @@ export class Planner {
     }
   }
 
-  #rowWork({ method, args }: Step, schema: Schema): Action[] {
+  #rowWork({ method, args }: Step, schema: Schema, origin: Origin): Action[] {
     if (method === 'data') {
       const perform = async (runner: Runner) => args[1](queryOver(runner, queryTables(schema), this.#bind))
       return [{ text: `Run the data step ${JSON.stringify(args[0])}`, kind: 'code', perform }]
     }
     if (method === 'sql') {
       const statement = typeof args[0] === 'string' ? args[0] : args[0][this.#server.kind]
+      if (statement !== undefined && holdsSeveral(statement)) {
+        throw new MigrationError(
+          'invalid_migration',
+          `${origin.name} has several statements in one schema.sql(). Give each a call of its own.`,
+        )
+      }
       return statement === undefined ? [] : [this.action(sql.raw(statement))]
     }
     if (method !== 'fillColumn') return []

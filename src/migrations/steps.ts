@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { MigrationError } from '../errors/migration-error.js'
 import { maxNameBytes } from '../model/naming.js'
-import { faultIn, fromJsonValue } from '../model/scalar.js'
+import { faultIn, fromJsonValue, scalarKinds } from '../model/scalar.js'
 import { InvalidValue } from '../model/values/invalid-value.js'
 import { type ColumnDefinition, scalarOf } from './definitions.js'
 import type { MigrationSchema } from './migration.js'
@@ -66,15 +66,19 @@ function argumentSchemas(): Record<keyof MigrationSchema, z.ZodType> {
     })
     .partial()
   const column = z
-    .discriminatedUnion('type', [
-      options.extend({ type: z.literal('string'), max: z.number() }),
-      options.extend({ type: z.literal('enum'), values: z.array(z.string()) }),
-      options.extend({ type: z.literal('int'), bits: z.literal([32, 64]).optional() }),
-      options.extend({ type: z.literal('decimal'), precision: z.number(), scale: z.number() }),
-      options.extend({
-        type: z.enum(['text', 'uuid', 'float', 'boolean', 'bigint', 'date', 'dateTime', 'json', 'bytes']),
-      }),
-    ])
+    .discriminatedUnion(
+      'type',
+      [
+        options.extend({ type: z.literal('string'), max: z.number() }),
+        options.extend({ type: z.literal('enum'), values: z.array(z.string()) }),
+        options.extend({ type: z.literal('int'), bits: z.literal([32, 64]).optional() }),
+        options.extend({ type: z.literal('decimal'), precision: z.number(), scale: z.number() }),
+        options.extend({
+          type: z.enum(['text', 'uuid', 'float', 'boolean', 'bigint', 'date', 'dateTime', 'json', 'bytes']),
+        }),
+      ],
+      { error: ({ code }) => (code === 'invalid_union' ? `Expected one of ${scalarKinds.join(', ')}` : undefined) },
+    )
     .superRefine((definition, context) => {
       const fault = faultInColumn(definition)
       if (fault) context.addIssue({ code: 'custom', message: `The column ${fault}` })

@@ -67,6 +67,8 @@ it('generates, migrates and rolls back by command, from TypeScript and from comp
     code: 0,
     stdout: expect.stringMatching(/^Wrote migrations.\d{14}-start.ts/),
   })
+  expect(await db('status')).toMatchObject({ code: 1, stderr: expect.stringContaining('There is no file') })
+  expect(readdirSync(cwd).filter((name) => /\.(?:db|sqlite)/.test(name))).toEqual([])
   expect(await db('migrate')).toMatchObject({ code: 0, stdout: expect.stringMatching(/^Applied \d{14}-start/) })
   expect(await db('check', '--app', 'renamed.ts')).toMatchObject({
     code: 1,

@@ -129,6 +129,7 @@ describe('a faulty file', () => {
     ["{ format: 1, bind: 'other', up() {} }", 'the database "other"'],
     ["{ format: 1, up(s) { s.dropTable('none') } }", 'no table "none"'],
     ["{ format: 1, up(s) { s.addColumn('a', 'b', { type: 'int', nulable: true }) } }", 'nulable'],
+    ["{ format: 1, up(s) { s.addColumn('a', 'b', { type: 'varchar' }) } }", 'type: Expected one of '],
     ["{ format: 1, up(s) { s.addColumn('a', 'b', { type: 'int', default: 'x' }) } }", 'default that does not fit'],
   ])('is explained: %s', async (source, words) => {
     const folder = newFolder()

@@ -171,6 +171,14 @@ describe.each(databases)('the history on $name', (database) => {
     expect((await stamp(db, { folder, to: 'a', force: true })).removed).toEqual(['29990102000000-b'])
   })
 
+  it('refuses two statements in one step, but not a semicolon in a text', async () => {
+    const { folder, db } = await started()
+    write(folder, '29990101000000-a', `schema.sql("select 'a; b'; -- c")`)
+    expect(await migrate(db, { folder })).toHaveLength(1)
+    write(folder, '29990102000000-b', "schema.sql('select 1; select 2')")
+    await expect(migrate(db, { folder })).rejects.toThrow('several statements in one schema.sql()')
+  })
+
   it('prints SQL that does the work, and runs none', async () => {
     const { folder, url, db, states, columns } = await started()
     write(folder, '29990101000000-a', add('a'))
