@@ -7,7 +7,7 @@ import type { App } from '../app/create-app.js'
 import { defaultBind } from '../database/options.js'
 import { MigrationError } from '../errors/index.js'
 import { readMigrations } from '../migrations/folder.js'
-import { generateMigration, missingSteps, onlyBeginsAnnotating } from '../migrations/generate.js'
+import { generateMigration, missingSteps } from '../migrations/generate.js'
 import { type MigrateOptions, migrate, migrationStatus, rollback } from '../migrations/migrate.js'
 import { stamp } from '../migrations/stamp.js'
 import { describeStep } from '../migrations/steps.js'
@@ -162,11 +162,6 @@ function addReports(db: Command): void {
     const missing = (await missingSteps(app.db, files)).flatMap(({ up }) => up)
     const steps = missing.map((step) => `\n  - ${describeStep(step)}`)
     if (steps.length === 0) return print('The migrations match the models.')
-    if (onlyBeginsAnnotating(files, missing)) {
-      return print(
-        `The tables match the models, but no migration records how these columns hold their values:${steps.join('')}\nRun: athanor db generate NAME`,
-      )
-    }
     throw new MigrationError(
       'models_changed',
       `The models need changes that no migration makes:${[...new Set(steps)].join('')}\nRun: athanor db generate NAME`,

@@ -101,12 +101,6 @@ export async function missingSteps(db: Database, files: readonly MigrationFile[]
   return (await draft(db, files, {})).drafts
 }
 
-/** Whether steps only annotate, where no file does so far. Such files may be right, and just not say so. */
-export function onlyBeginsAnnotating(files: readonly MigrationFile[], steps: readonly Step[]): boolean {
-  const annotates = ({ method }: Step): boolean => method === 'annotate'
-  return steps.every(annotates) && !files.some(({ up }) => up.some(annotates))
-}
-
 /** The migrations that take the files so far to the models. It throws where a change needs a decision. */
 export async function draftMigrations(
   db: Database,

@@ -120,6 +120,7 @@ export default migration({
         },
       },
     })
+    schema.annotate('user', 'password', { stored: 'hashed' })
   },
 
   down(schema) {
