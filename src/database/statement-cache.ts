@@ -13,9 +13,9 @@ export interface Plan {
 /** Statements by shape. Clients can vary a filter without end, so it is bounded in both count and characters. */
 export class StatementCache {
   readonly #plans = new LRUCache<string, Plan>({
-    max: 2000,
+    // `max` would allocate room for them all at start-up. Each counts as at least 4,000, so there are at most 2,000.
     maxSize: 8_000_000,
-    sizeCalculation: ({ statement }, shape) => shape.length + statement.sql.length,
+    sizeCalculation: ({ statement }, shape) => Math.max(4000, shape.length + statement.sql.length),
   })
 
   /** The plan for a shape, built now if it is not at hand. */

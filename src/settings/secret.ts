@@ -22,9 +22,13 @@ function isMarked(part: unknown, seen = new Set<unknown>()): boolean {
   return inner(Object.keys(def).map((key) => key !== 'defaultValue' && Reflect.get(def, key)))
 }
 
+// Every app asks this of the same table of schemas.
+const marked = new WeakMap<z.ZodType, boolean>()
+
 /** Whether a setting is marked, or named as a secret is: a forgotten mark must not print a key. */
 export function isSecret(name: string, schema: z.ZodType): boolean {
-  return secretName.test(name) || isMarked(schema)
+  if (!marked.has(schema)) marked.set(schema, isMarked(schema))
+  return secretName.test(name) || marked.get(schema) === true
 }
 
 function textsIn(value: unknown): string[] {

@@ -66,6 +66,7 @@ function reused(database: TestDatabase) {
   return async () => {
     if (database === sqlite) return database.createUrl()
     const used = url !== undefined
+    if (!used) atEnd(() => (url = undefined))
     url ??= database.createUrl()
     for (const table of used ? ['note', 'athanor_job', 'athanor_schedule'] : []) {
       await rawQuery(await url, `delete from ${table}`)

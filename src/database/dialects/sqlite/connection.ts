@@ -29,7 +29,7 @@ class Rows implements Outcome {
 /** One handle on a SQLite database, with its prepared statements. */
 export class SqliteConnection {
   readonly #handle: Sqlite.Database
-  readonly #prepared = new LRUCache<string, Prepared>({ max: preparedLimit })
+  readonly #prepared = new LRUCache<string, Prepared>({ maxSize: preparedLimit, sizeCalculation: () => 1 })
 
   constructor(path: string, busyTimeout: number, pragmas: readonly string[]) {
     this.#handle = new Sqlite(path, { timeout: busyTimeout })

@@ -1,7 +1,26 @@
-// How long a test client with two models takes to start, once modules are loaded: npx tsx bench/test-client.ts
-import { crud } from 'athanor'
+// How long a test client with two models takes to start, once modules are loaded: npm run bench:test-client
+import { belongsTo, crud, field, hasMany, UUIDAuditBase } from 'athanor'
 import { createTestClient } from 'athanor/testing'
-import { Author, Book } from '../examples/bookshop/models.js'
+import { z } from 'zod'
+
+// The bookshop's models, in JavaScript so that 'athanor' is the built package.
+const Author = UUIDAuditBase('Author', {
+  name: field.string({ max: 200 }),
+  dob: field.date().nullable(),
+  email: field.string().nullable().writeOnly(),
+  internalNote: field.text().nullable().private(),
+  books: () => hasMany(Book),
+})
+const Book = UUIDAuditBase('Book', {
+  title: field.string(),
+  isbn: field.string().nullable().unique(),
+  price: field.decimal({ precision: 12, scale: 2 }).nullable(),
+  copiesSold: field.bigint().default(0n),
+  publishedAt: field.dateTime().nullable(),
+  tags: field.json(z.array(z.string())).default(() => []),
+  authorId: field.uuid(),
+  author: () => belongsTo(Author, { onDelete: 'cascade' }),
+})
 
 const target = 20
 const warmUps = 20
@@ -12,7 +31,7 @@ const cases = {
   'two models, 12 crud routes': () => createTestClient({ models: [Author, Book], routes: [crud(Author), crud(Book)] }),
 }
 
-async function measure(start: () => Promise<{ close(): Promise<void> }>) {
+async function measure(start) {
   const [began, used] = [performance.now(), process.cpuUsage()]
   const client = await start()
   const [wall, { user, system }] = [performance.now() - began, process.cpuUsage(used)]
@@ -20,10 +39,10 @@ async function measure(start: () => Promise<{ close(): Promise<void> }>) {
   return { wall, cpu: (user + system) / 1000 }
 }
 
-const percentile = (times: number[], share: number) =>
+const percentile = (times, share) =>
   Number(times.toSorted((one, other) => one - other)[Math.floor(times.length * share)]?.toFixed(1))
 
-const table: Record<string, object> = {}
+const table = {}
 for (const [name, start] of Object.entries(cases)) {
   const all = []
   for (let round = 0; round < warmUps + rounds; round++) all.push(await measure(start))
