@@ -41,7 +41,7 @@ function withoutAddresses({ env, envFile, database, overrides = {}, ...rest }: A
   }
 }
 
-/** A test's tables come from migrations where the app or the test has any, and otherwise from the models. */
+/** A test's tables come from migrations where the app or the test names some, and otherwise from the models. */
 function tablesOf(
   ofApp: AppOptions,
   { migrations, createAll }: AppOptions,
