@@ -23,10 +23,10 @@ export class AppIdempotency {
     checkOptionNames('The option "idempotency"', options, ['ttl', 'user'])
     const { ttl = day, user } = options
     if (!Number.isInteger(ttl) || ttl < 1 || ttl > 3650 * day) {
-      throw new ConfigError('invalid_idempotency', 'idempotency.ttl must be whole milliseconds, from 1 to ten years.')
+      throw new ConfigError('invalid_option', 'idempotency.ttl must be whole milliseconds, from 1 to ten years.')
     }
     if (user !== undefined && typeof user !== 'function') {
-      throw new ConfigError('invalid_idempotency', 'idempotency.user must be a function of the request.')
+      throw new ConfigError('invalid_option', 'idempotency.user must be a function of the request.')
     }
     this.#db = db
     this.#ttl = ttl
@@ -36,7 +36,7 @@ export class AppIdempotency {
   readonly feature: RouteFeature = (route) => {
     const idempotent = innermost(route, 'idempotent') ?? false
     if (typeof idempotent !== 'boolean') {
-      throw new ConfigError('invalid_idempotency', `${route.label} needs its "idempotent" to be true or false.`)
+      throw new ConfigError('invalid_option', `${route.label} needs its "idempotent" to be true or false.`)
     }
     if (!idempotent || route.method === 'GET') return undefined
     this.#store ??= new KeyStore(this.#db, this.#ttl)

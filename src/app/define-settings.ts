@@ -39,7 +39,7 @@ export class Settings<Shape extends SettingsShape = SettingsShape> extends Provi
 
 /** Declares settings: a Zod schema for each variable. Nothing is read until `createApp` or `load`. */
 export function defineSettings<Shape extends SettingsShape>(shape: Shape): Settings<Shape> {
-  const refuse = (fault: string) => new ConfigError('invalid_setting', fault)
+  const refuse = (fault: string) => new ConfigError('invalid_setting_declaration', fault)
   if (shape instanceof z.ZodType)
     throw refuse('defineSettings takes schemas by name. Of a Zod object, give its .shape.')
   for (const [name, schema] of Object.entries(shape)) {
@@ -63,7 +63,7 @@ export function settingsOfApp(
 ): { settings: AppSettings; provided: Replacement } {
   if (!(settings instanceof Settings)) {
     throw new ConfigError(
-      'invalid_setting',
+      'invalid_setting_declaration',
       'The option "settings" takes the result of defineSettings. Values go in the option "overrides".',
     )
   }

@@ -21,7 +21,7 @@ export function listenAddress(options: ListenOptions, settings: AppSettings): Ad
   checkOptionNames('listen', options, ['host', 'port'])
   const { host = settings.HOST, port = settings.PORT } = options
   if (settingsTable.PORT.safeParse(port).success) return { host, port }
-  throw new ConfigError('invalid_port', `The port is ${JSON.stringify(port)}. Give a whole number from 0 to 65535.`)
+  throw new ConfigError('invalid_option', `The port is ${JSON.stringify(port)}. Give a whole number from 0 to 65535.`)
 }
 
 /** Opens the port, and gives its URL. */

@@ -17,6 +17,6 @@ export function quoted(text: string): string {
 export class DataError extends AthanorError {
   constructor({ file, line, field }: Place, cause: string) {
     const place = [file, line && `line ${line}`, field && `field ${field}`].filter(Boolean).join(', ')
-    super('bad_data', `${place}: ${cause}${cause.endsWith('.') ? '' : '.'}`)
+    super('invalid_data', `${place}: ${cause}${cause.endsWith('.') ? '' : '.'}`)
   }
 }

@@ -39,7 +39,7 @@ function lineOf({ name, columns }: DataTable, row: Row): string {
       const key = columns.flatMap(({ field }, index) => (field.primaryKey ? String(row[index]) : []))
       const reason = cause instanceof Error ? cause.message : cause
       throw new AthanorError(
-        'bad_data',
+        'invalid_data',
         `Table "${name}", key ${JSON.stringify(key.join())}, column "${column}": ${reason}`,
         { cause },
       )
@@ -139,7 +139,7 @@ export async function dump(
       }
       if (done !== expected) {
         throw new AthanorError(
-          'bad_data',
+          'invalid_data',
           `Not every row of "${name}" can be reached in the order of its key. Check that the key is unique and never null.`,
         )
       }

@@ -62,7 +62,7 @@ const optionNames: readonly string[] = [
 const longestTimer = 2 ** 31 - 1
 
 function invalid(option: string, expected: string): ConfigError {
-  return new ConfigError('invalid_database_option', `The database option "${option}" must be ${expected}.`)
+  return new ConfigError('invalid_option', `The database option "${option}" must be ${expected}.`)
 }
 
 function settle(options: ConnectionOptions, prefix: string): ConnectionSettings {

@@ -32,5 +32,5 @@ function faultOf(options: TransactionOptions): string | undefined {
 /** The isolation level is written into SQL, so nothing unchecked may pass. */
 export function checkTransactionOptions(options: TransactionOptions): void {
   const fault = faultOf(options)
-  if (fault) throw new TransactionError('invalid_transaction_option', `db.transaction() ${fault}.`)
+  if (fault) throw new TransactionError('invalid_option', `db.transaction() ${fault}.`)
 }

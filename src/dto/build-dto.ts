@@ -30,7 +30,7 @@ function countSchema({ label, purpose }: Draft, relation: RelationInfo, given: {
     return z.int().nonnegative()
   }
   throw new ModelError(
-    'bad_dto',
+    'invalid_dto',
     `${label} cannot count "${relation.name}" so. Give { count: true } alone, in a read DTO, for a hasMany or manyToMany.`,
   )
 }
@@ -134,7 +134,7 @@ function build(draft: Placed): z.ZodObject {
 export function buildDto(model: ModelInfo, purpose: Purpose, options: UncheckedOptions = {}): z.ZodObject {
   if (!['read', 'write', 'patch'].includes(purpose)) {
     throw new ModelError(
-      'bad_dto',
+      'invalid_dto',
       `A DTO of ${model.name} has the purpose "${String(purpose)}". Use "read", "write" or "patch".`,
     )
   }

@@ -88,7 +88,7 @@ export function checkOpen({ label, model, purpose }: Draft, option: string, memb
 }
 
 function checkForms({ label, purpose, options }: Draft): void {
-  if (!isPlainObject(options)) throw new ModelError('bad_dto', `${label} needs an object for its options.`)
+  if (!isPlainObject(options)) throw new ModelError('invalid_dto', `${label} needs an object for its options.`)
   const barred = { read: [], write: ['getters'], patch: ['getters', 'include'] }[purpose] as string[]
   const allowed = Object.entries(forms).filter(([option]) => !barred.includes(option))
   for (const [option, value] of Object.entries(options)) {
@@ -98,7 +98,7 @@ function checkForms({ label, purpose, options }: Draft): void {
       const names = allowed.map(([name]) => name).join(', ')
       throw new ModelError('unknown_option', `${label} has no option "${option}". It takes ${names}.`)
     }
-    if (!test(value)) throw new ModelError('bad_dto', `${label} needs its "${option}" to be ${expected}.`)
+    if (!test(value)) throw new ModelError('invalid_dto', `${label} needs its "${option}" to be ${expected}.`)
   }
 }
 

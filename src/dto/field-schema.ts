@@ -127,7 +127,7 @@ function passes({ owner, name }: FieldInfo, verdict: unknown): boolean {
   if (!(verdict instanceof Promise)) return Boolean(verdict)
   verdict.catch(() => undefined)
   throw new ModelError(
-    'bad_field',
+    'invalid_field',
     `A validator of ${owner}.${name} returned a promise. Put an asynchronous check in .schema(), or in the DTO's .refine().`,
   )
 }
@@ -150,7 +150,7 @@ function stated(field: FieldInfo, input: unknown, what: string): unknown {
   } catch (error) {
     if (!(error instanceof InvalidValue)) throw error
     throw new ModelError(
-      'bad_field',
+      'invalid_field',
       `${field.owner}.${field.name} has ${what} that does not fit it. ${error.message}.`,
     )
   }

@@ -41,14 +41,16 @@ const listOptions = filterOptions.extend({ limit: z.int().min(0).default(100), o
 
 function read<Schema extends z.ZodType>(schema: Schema, options: unknown, method: string): z.output<Schema> {
   const { data, error } = schema.safeParse(options ?? {})
-  if (error) throw new QueryError('bad_option', `jobs.${method} has a bad option. ${firstIssue(error)}.`)
+  if (error) throw new QueryError('invalid_option', `jobs.${method} has a bad option. ${firstIssue(error)}.`)
   return data
 }
 
 /** A `ValidationError` would blame the request's client for what the server's code gave. */
 function refuseInput(name: string, cause: unknown): never {
   if (!(cause instanceof ValidationError)) throw cause
-  throw new QueryError('bad_job_input', `The job "${name}" was enqueued with bad input. ${cause.message}`, { cause })
+  throw new QueryError('invalid_job_input', `The job "${name}" was enqueued with bad input. ${cause.message}`, {
+    cause,
+  })
 }
 
 function whereOf({ state, name, queue }: JobFilter): { state?: JobState; name?: string; queue?: string } {

@@ -49,7 +49,7 @@ export class Catalog {
   checkSettings(): void {
     for (const { owner, name, type } of this.models.flatMap(({ ownFields }) => ownFields)) {
       const fault = type.faultInSettings?.()
-      if (fault) throw new ConfigError('bad_encryption_key', `${owner}.${name} ${fault}`)
+      if (fault) throw new ConfigError('invalid_encryption_key', `${owner}.${name} ${fault}`)
     }
   }
 
@@ -96,12 +96,15 @@ export class Catalog {
       const [first, second] = firstClash(this.classes(model), ({ identity }) => identity) ?? []
       if (first && second) {
         throw new ModelError(
-          'bad_inheritance',
+          'invalid_inheritance',
           `${first.name} and ${second.name} share the identity "${first.identity}".`,
         )
       }
       if (this.classes(model).length === 0) {
-        throw new ModelError('bad_inheritance', `${model.name} is abstract, and none of its children is in "models".`)
+        throw new ModelError(
+          'invalid_inheritance',
+          `${model.name} is abstract, and none of its children is in "models".`,
+        )
       }
       for (const { name, target, link } of model.relations.values()) {
         const missing = [target, ...(link && !link.implicit ? [link.model] : [])].find(

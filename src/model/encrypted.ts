@@ -36,7 +36,7 @@ function keyring(keys: EncryptionKeys): () => [Key, ...Key[]] {
   const keyFor = (secret: string | undefined): Key => {
     if (!isSecret(secret)) {
       throw new ConfigError(
-        'bad_encryption_key',
+        'invalid_encryption_key',
         'An encrypted field has a key that is missing or under 32 characters. Make one with: openssl rand -base64 32',
       )
     }

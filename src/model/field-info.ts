@@ -21,7 +21,7 @@ export interface FieldInfo extends FieldSpec {
 /** Refuses a name that not every database can hold. `what` begins the message. */
 export function checkSqlName(name: unknown, what: string): void {
   if (typeof name === 'string' && name && !name.includes('\0') && Buffer.byteLength(name) <= maxNameBytes) return
-  throw new ModelError('bad_name', `${what} must be a string of 1 to ${maxNameBytes} bytes.`)
+  throw new ModelError('invalid_name', `${what} must be a string of 1 to ${maxNameBytes} bytes.`)
 }
 
 function faultInDefault(field: FieldInfo): string | undefined {
@@ -71,6 +71,6 @@ export function resolveField(owner: string, name: string, spec: FieldSpec): Fiel
     faultIn(spec.type.wire) ??
     faultInOptions(field) ??
     faultInDefault(field)
-  if (fault) throw new ModelError('bad_field', `${owner}.${name} ${fault}.`)
+  if (fault) throw new ModelError('invalid_field', `${owner}.${name} ${fault}.`)
   return field
 }

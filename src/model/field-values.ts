@@ -22,7 +22,7 @@ export function parseValue(field: FieldInfo, input: unknown): unknown {
   } catch (error) {
     if (!(error instanceof UnstableValue)) throw error
     throw new ModelError(
-      'bad_field',
+      'invalid_field',
       `The schema of ${field.owner}.${field.name} changes or refuses its own output, so each write would alter the value. ` +
         "Describe the stored value there, and move the transform to .schema(), which runs once on a client's input.",
     )

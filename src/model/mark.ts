@@ -15,5 +15,8 @@ export function accessUnder(mark: Mark): { readable?: false; writable?: false } 
   if (mark === 'read-only') return { writable: false }
   if (mark === 'write-only') return { readable: false }
   if (mark === 'private') return { readable: false, writable: false }
-  throw new ModelError('bad_field', `There is no mark "${String(mark)}". Use "read-only", "write-only" or "private".`)
+  throw new ModelError(
+    'invalid_field',
+    `There is no mark "${String(mark)}". Use "read-only", "write-only" or "private".`,
+  )
 }

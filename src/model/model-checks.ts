@@ -57,10 +57,10 @@ function checkKey({ name, key, readOnly, parent, ownFields }: ModelInfo): void {
     )
   }
   const added = parent && ownFields.find((field) => field.primaryKey)
-  if (added) throw new ModelError('bad_field', `${name}.${added.name} cannot be a key: a child has its parent's.`)
+  if (added) throw new ModelError('invalid_field', `${name}.${added.name} cannot be a key: a child has its parent's.`)
   const generated = key.find((field) => field.generated)
   if (generated && key.length > 1) {
-    throw new ModelError('bad_field', `${name}.${generated.name} is generated, so it must be the whole key.`)
+    throw new ModelError('invalid_field', `${name}.${generated.name} is generated, so it must be the whole key.`)
   }
 }
 
@@ -71,14 +71,17 @@ function holdsText(field: FieldInfo | undefined): field is FieldInfo {
 function checkRoles({ name, fields, field, roles }: ModelInfo): void {
   const [first, second] = firstClash(fields, (each) => each.role ?? each) ?? []
   if (first && second) {
-    throw new ModelError('bad_field', `${name}.${first.name} and ${name}.${second.name} are both its ${first.role}.`)
+    throw new ModelError(
+      'invalid_field',
+      `${name}.${first.name} and ${name}.${second.name} are both its ${first.role}.`,
+    )
   }
   const source = roles.slug?.slugSource
   if (source === undefined) return
   const from = field.get(source)
   if (!holdsText(from) || (roles.slug?.readable && !from.readable)) {
     throw new ModelError(
-      'bad_field',
+      'invalid_field',
       `${name}.${roles.slug?.name} is made from "${source}", which must be a text field of ${name} that clients may read.`,
     )
   }
@@ -86,7 +89,7 @@ function checkRoles({ name, fields, field, roles }: ModelInfo): void {
 
 function checkInheritance({ name, parent, root, inheritance, options, roles, identity, abstract }: ModelInfo): void {
   const refuse = (message: string): never => {
-    throw new ModelError('bad_inheritance', message)
+    throw new ModelError('invalid_inheritance', message)
   }
   if (!inheritance) {
     if (parent) refuse(`${name} inherits from ${parent.name}, so ${root.name} needs the option "inheritance".`)

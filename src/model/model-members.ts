@@ -19,12 +19,12 @@ function checkDefinition(definition: Definition): void {
   const { name, shape, options, mixins } = definition
   if (typeof name !== 'string' || !/^[\p{L}_][\p{L}\p{N}_]*$/u.test(name)) {
     const found = typeof name === 'string' ? `is named ${JSON.stringify(name)}` : 'has no name before its fields'
-    throw new ModelError('bad_name', `A model ${found}. Name it with letters, digits and "_".`)
+    throw new ModelError('invalid_name', `A model ${found}. Name it with letters, digits and "_".`)
   }
-  if (!isPlainObject(shape)) throw new ModelError('bad_field', `${name} needs an object of fields after its name.`)
+  if (!isPlainObject(shape)) throw new ModelError('invalid_field', `${name} needs an object of fields after its name.`)
   if (!mixins.every((mixin) => isPlainObject(mixin?.shape))) {
     throw new ModelError(
-      'bad_field',
+      'invalid_field',
       `The base of ${name} was given something that is not a mixin. Make one with mixin({ … }).`,
     )
   }
@@ -67,7 +67,7 @@ export function ownMembers(
     if (member instanceof Field) fields.push(resolveField(definition.name, name, member['~spec']))
     else if (Object.values(field).includes(member)) {
       throw new ModelError(
-        'bad_field',
+        'invalid_field',
         `${definition.name}.${name} is a kind of field, not a field. Call it: field.…().`,
       )
     } else if (typeof member === 'function' && !definitionOf(member)) thunks.set(name, member as () => unknown)
@@ -77,7 +77,7 @@ export function ownMembers(
           ? `Wrap it in a function: ${name}: () => ${member['~spec'].kind}(…).`
           : 'Use field.…() for a field, or () => hasMany(…) and its kin for a relation.'
       throw new ModelError(
-        'bad_field',
+        'invalid_field',
         `${definition.name}.${name} is neither a field nor a relation's function. ${advice}`,
       )
     }

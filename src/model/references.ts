@@ -49,7 +49,7 @@ export function isUnenforced(catalog: Catalog, { kind, owner, target }: Relation
 export function checkDeleteRule({ relation, target }: Reference, holder: ModelInfo, table: string | undefined): void {
   const { owner, name, onDelete } = relation
   const refuse = (reason: string): never => {
-    throw new ModelError('bad_relation', `${owner.name}.${name} has onDelete "${onDelete}", but ${reason}.`)
+    throw new ModelError('invalid_relation', `${owner.name}.${name} has onDelete "${onDelete}", but ${reason}.`)
   }
   if (onDelete && table === undefined) {
     refuse(`no foreign key can reach ${target.name}, which is not one table of the same database. Leave onDelete out`)
@@ -68,7 +68,7 @@ export function deleteRule(references: readonly Reference[]): OnDelete {
   const other = stated.find(({ onDelete }) => onDelete !== first?.onDelete)
   if (first && other) {
     throw new ModelError(
-      'bad_relation',
+      'invalid_relation',
       `${first.owner.name}.${first.name} and ${other.owner.name}.${other.name} share a key, but differ in onDelete.`,
     )
   }

@@ -39,17 +39,20 @@ function specOf(owner: ModelInfo, name: string): RelationSpec {
   const relation = owner.thunks.get(name)?.()
   if (!(relation instanceof Relation)) {
     throw new ModelError(
-      'bad_relation',
+      'invalid_relation',
       `${owner.name}.${name} is a function, so it must return belongsTo, hasOne, hasMany or manyToMany.`,
     )
   }
   const { target, through, fault } = relation['~spec']
   if (fault) throw new ModelError('unknown_option', `${owner.name}.${name} ${fault}.`)
   if (!definitionOf(target)) {
-    throw new ModelError('bad_relation', `${owner.name}.${name} has a target that is not a model class.`)
+    throw new ModelError('invalid_relation', `${owner.name}.${name} has a target that is not a model class.`)
   }
   if (through !== undefined && typeof through !== 'string' && !definitionOf(through)) {
-    throw new ModelError('bad_relation', `${owner.name}.${name} needs a model class or a table's name as "through".`)
+    throw new ModelError(
+      'invalid_relation',
+      `${owner.name}.${name} needs a model class or a table's name as "through".`,
+    )
   }
   return relation['~spec']
 }
@@ -71,7 +74,7 @@ function referredField(label: string, model: ModelInfo, name: string | undefined
   const field = name === undefined ? model.key[0] : model.field.get(name)
   if (field && (field.unique || (field.primaryKey && model.key.length === 1) || model.readOnly)) return field
   throw new ModelError(
-    'bad_relation',
+    'invalid_relation',
     name === undefined
       ? `${label} refers to ${model.name}, whose key is not a single field. Name a unique field: { references: '…' }.`
       : `${label} refers to "${name}", which must be a unique field of ${model.name}.`,
@@ -89,7 +92,7 @@ function foreignKey(label: string, holder: ModelInfo, name: string, referred: Fi
   const [own, other] = [field.type.storage, referred.type.storage]
   if (!field.type.comparable || (own.kind !== other.kind && !(isTextual(own) && isTextual(other)))) {
     throw new ModelError(
-      'bad_relation',
+      'invalid_relation',
       `${label} joins ${holder.name}.${name} (${own.kind}) to ${referred.owner}.${referred.name} (${other.kind}). ` +
         `Make ${name} a field.${other.kind}().`,
     )
@@ -124,7 +127,7 @@ function resolveLink(
     throw new ModelError('ambiguous_foreign_key', `${label} needs two fields of ${model.name}. Give key and targetKey.`)
   }
   if (model.bind !== target.bind) {
-    throw new ModelError('bad_relation', `${label} needs ${model.name} in the same database as ${target.name}.`)
+    throw new ModelError('invalid_relation', `${label} needs ${model.name} in the same database as ${target.name}.`)
   }
   return { near, far, link }
 }
@@ -144,11 +147,14 @@ export function resolveRelation(owner: ModelInfo, name: string): RelationInfo {
   const keyName = spec.key ?? (kind === 'belongsTo' ? `${name}Id` : inferKey(label, target, owner, 'key'))
   const key = foreignKey(label, holder, keyName, referred, `${kind}(${target.name}, { key: '…' })`)
   if (onDelete !== undefined && !['cascade', 'restrict', 'setNull'].includes(onDelete)) {
-    throw new ModelError('bad_relation', `${label} has onDelete "${onDelete}". Use "cascade", "restrict" or "setNull".`)
+    throw new ModelError(
+      'invalid_relation',
+      `${label} has onDelete "${onDelete}". Use "cascade", "restrict" or "setNull".`,
+    )
   }
   if (onDelete === 'setNull' && !key.nullable) {
     throw new ModelError(
-      'bad_relation',
+      'invalid_relation',
       `${label} has onDelete "setNull", so ${holder.name}.${keyName} must be nullable.`,
     )
   }

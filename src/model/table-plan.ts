@@ -35,7 +35,7 @@ export function fieldsOfGroup(model: ModelInfo, group: FieldGroup): FieldInfo[] 
   const names = 'fields' in Object(group) ? (group as { fields: readonly string[] }).fields : group
   if (!Array.isArray(names) || names.length === 0) {
     throw new ModelError(
-      'bad_index',
+      'invalid_index',
       `${model.name} has an index or unique that is not a list of fields, such as ['a', 'b'].`,
     )
   }
@@ -43,7 +43,7 @@ export function fieldsOfGroup(model: ModelInfo, group: FieldGroup): FieldInfo[] 
     const field = model.field.get(name)
     if (field?.type.comparable) return field
     throw new ModelError(
-      'bad_index',
+      'invalid_index',
       `${model.name} has an index or unique on "${name}", which is no field that it can compare.`,
     )
   })
@@ -60,7 +60,7 @@ function groupsOf(draft: Draft, kind: 'unique' | 'index', single: readonly Field
       const absent = fields.find((field) => !draft.fields.includes(field))
       if (!absent) return named(fields, 'name' in group ? group.name : undefined)
       throw new ModelError(
-        'bad_index',
+        'invalid_index',
         `${member.name} has an index or unique on "${absent.name}", which is not in its table.`,
       )
     }),
@@ -161,7 +161,7 @@ function implicitLinks(references: readonly Reference[]): ModelInfo[] {
     firstClash(relations, ({ owner, link }) => `${owner.name} ${link?.model.table} ${link?.near.name}`) ?? []
   if (first && second) {
     throw new ModelError(
-      'bad_relation',
+      'invalid_relation',
       `${first.owner.name}.${first.name} and ${second.owner.name}.${second.name} would share their links. ` +
         `Give one a table of its own: { through: '…' }.`,
     )
@@ -215,7 +215,7 @@ function checkSchemaOptions({ naming, columnTypes }: SchemaOptions): void {
         .find(Boolean),
   }
   for (const [name, fault] of Object.entries(faults)) {
-    if (fault) throw new ConfigError('invalid_database_option', `The database option "${name}" ${fault}.`)
+    if (fault) throw new ConfigError('invalid_option', `The database option "${name}" ${fault}.`)
   }
 }
 

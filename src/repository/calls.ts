@@ -112,7 +112,7 @@ export class Calls {
   select(names: unknown, given: unknown): Operation<FieldValues[]> {
     const options = readOptions(given, takes.select, 'select')
     const fields = readList(names, 'The fields given to select').map((name) => readField(this.#view.model, name))
-    if (fields.length === 0) throw new QueryError('bad_option', 'select needs at least one field.')
+    if (fields.length === 0) throw new QueryError('invalid_option', 'select needs at least one field.')
     return selectRows(this.#seen(options), { ...this.#selection(options), loads: [], fields })
   }
 

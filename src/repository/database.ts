@@ -47,7 +47,7 @@ export function createStore(options: ConnectOptions): Store {
   const unknown = Object.keys(options).find((name) => !optionNames.includes(name))
   if (unknown) {
     throw new ConfigError(
-      'invalid_database_option',
+      'unknown_option',
       `There is no database option "${unknown}". Use one of: ${optionNames.join(', ')}.`,
     )
   }

@@ -11,7 +11,7 @@ const none: Options = {}
 /** Checks that `options` has only the keys in `allowed`. `owner` names what takes them. */
 export function readOptions(options: unknown, allowed: readonly string[], owner: string): Options {
   if (options === undefined) return none
-  if (!isPlainObject(options)) throw new QueryError('bad_option', `The options of ${owner} must be an object.`)
+  if (!isPlainObject(options)) throw new QueryError('invalid_option', `The options of ${owner} must be an object.`)
   for (const key in options) {
     if (allowed.includes(key)) continue
     throw new QueryError('unknown_option', `${owner} has no option "${key}". It takes ${allowed.join(', ')}.`)
@@ -23,19 +23,19 @@ export function readOptions(options: unknown, allowed: readonly string[], owner:
 export function readCount(value: unknown, name: string, min = 0): number | undefined {
   if (value === undefined || (Number.isSafeInteger(value) && (value as number) >= min))
     return value as number | undefined
-  throw new QueryError('bad_option', `"${name}" must be a whole number, ${min} or more.`)
+  throw new QueryError('invalid_option', `"${name}" must be a whole number, ${min} or more.`)
 }
 
 /** Checks an option that is true, false or absent. */
 export function readFlag(value: unknown, name: string): boolean | undefined {
   if (value === undefined || typeof value === 'boolean') return value
-  throw new QueryError('bad_option', `"${name}" must be true or false.`)
+  throw new QueryError('invalid_option', `"${name}" must be true or false.`)
 }
 
 /** Checks that a value is an array. `what` begins the message. */
 export function readList(value: unknown, what: string): readonly unknown[] {
   if (Array.isArray(value)) return value
-  throw new QueryError('bad_option', `${what} must be an array.`)
+  throw new QueryError('invalid_option', `${what} must be an array.`)
 }
 
 /** The field of a name. `others` are further names that would have been valid in its place. */

@@ -247,7 +247,7 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
     const info = store.catalog.get(model)
     if (statement && info.inheritance && info.inheritance !== 'single') {
       throw new QueryError(
-        'bad_option',
+        'invalid_option',
         `${info.name} is kept in several tables, so no one statement can stand in for them.`,
       )
     }

@@ -46,7 +46,7 @@ export class RowScopes<Subject = unknown> {
         const filter = rule.filter(this.#subject)
         if (isPlainObject(filter)) return filter
         throw new QueryError(
-          'bad_scope',
+          'invalid_scope',
           `The scope of ${model.name} must return a filter, without a promise: {} for every row, or { or: [] } for none.`,
         )
       })

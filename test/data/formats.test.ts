@@ -154,7 +154,7 @@ describe('a refusal says where and why', () => {
     ['{"Planet":[{"name":"a"}]}', /"Planet" is no model/, 'data.json'],
   ])('for case %#', async (content, message, name) => {
     await expect(read(content, {}, name)).rejects.toMatchObject({
-      code: 'bad_data',
+      code: 'invalid_data',
       message: expect.stringMatching(message),
     })
   })

@@ -182,7 +182,7 @@ describe('transaction options', () => {
     async (options) => {
       const { engine, ids } = await setUp(sqlite)
       await expect(engine.transaction(ids, options as object)).rejects.toMatchObject({
-        code: 'invalid_transaction_option',
+        code: 'invalid_option',
       })
     },
   )

@@ -27,7 +27,7 @@ it('listens on HOST and PORT, and logs and returns the address', async () => {
 })
 
 it('refuses a port that is no port', async () => {
-  await expect(build().listen({ port: 70_000 })).rejects.toMatchObject({ code: 'invalid_port' })
+  await expect(build().listen({ port: 70_000 })).rejects.toMatchObject({ code: 'invalid_option' })
 })
 
 it('opens DATABASE_URL when it starts, and not before', async () => {

@@ -18,7 +18,7 @@ it.each([{ retries: -1 }, { cron: 'daily' }, { cron: '0 0 * * *', timeZone: 'Mar
 it('refuses bad input, and a job that the app does not list', async () => {
   const count = job('count', { input: z.int() }, () => {})
   const { jobs } = await start(memory, { jobs: [count] })
-  await expect(jobs.enqueue(count, 1.5)).rejects.toMatchObject({ code: 'bad_job_input' })
+  await expect(jobs.enqueue(count, 1.5)).rejects.toMatchObject({ code: 'invalid_job_input' })
   await expect(jobs.enqueue(any)).rejects.toMatchObject({ code: 'unknown_job' })
 })
 

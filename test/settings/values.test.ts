@@ -69,7 +69,7 @@ it('refuses an override that names no setting', () => {
 })
 
 it.each([{ PORT: z.int() }, { pageSize: z.int() }, { A: 'text' }, z.object({})])('refuses declaration %#', (shape) => {
-  expect(() => defineSettings(shape as never)).toThrow(expect.objectContaining({ code: 'invalid_setting' }))
+  expect(() => defineSettings(shape as never)).toThrow(expect.objectContaining({ code: 'invalid_setting_declaration' }))
 })
 
 describe('secrets', () => {

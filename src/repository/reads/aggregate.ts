@@ -21,7 +21,7 @@ function readFields(model: ModelInfo, options: Options, option: string): FieldIn
     const field = readComparableField(model, name)
     const adds = option === 'sum' || option === 'avg'
     if (!adds || (isNumeric(field.type.storage) && !field.type.stored)) return field
-    throw new QueryError('bad_option', `${model.name}.${field.name} is not a number, so it has no ${option}.`)
+    throw new QueryError('invalid_option', `${model.name}.${field.name} is not a number, so it has no ${option}.`)
   })
 }
 

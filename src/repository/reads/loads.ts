@@ -53,7 +53,7 @@ function relationNamed(model: ModelInfo, name: unknown): RelationInfo {
 function relationFor(model: ModelInfo, name: string, given: unknown): RelationInfo {
   if (!isPlainObject(given) || given.relation === undefined) return relationNamed(model, name)
   if (model.field.has(name) || model.relations.has(name) || name in model.class.prototype) {
-    throw new QueryError('bad_option', `${model.name} already has "${name}". Load the relation under another name.`)
+    throw new QueryError('invalid_option', `${model.name} already has "${name}". Load the relation under another name.`)
   }
   return relationNamed(model, given.relation)
 }
@@ -61,7 +61,7 @@ function relationFor(model: ModelInfo, name: string, given: unknown): RelationIn
 /** Checks a `load`. */
 export function readLoads(model: ModelInfo, load: unknown): LoadPlan[] {
   if (load === undefined) return []
-  if (!isPlainObject(load)) throw new QueryError('bad_option', '"load" takes an object such as { books: true }.')
+  if (!isPlainObject(load)) throw new QueryError('invalid_option', '"load" takes an object such as { books: true }.')
   const plans: LoadPlan[] = []
   for (const name in load) {
     const relation = relationFor(model, name, load[name])

@@ -24,7 +24,10 @@ export function readLock(given: unknown): Lock | undefined {
   if ((mode === 'update' || mode === 'share') && (onLocked === 'wait' || onLocked === 'skip' || onLocked === 'fail')) {
     return { mode, onLocked }
   }
-  throw new QueryError('bad_option', `A lock's mode is 'update' or 'share', and its onLocked 'wait', 'skip' or 'fail'.`)
+  throw new QueryError(
+    'invalid_option',
+    `A lock's mode is 'update' or 'share', and its onLocked 'wait', 'skip' or 'fail'.`,
+  )
 }
 
 /** Locks rows in the first table of their class, which every write of them takes first. Gives those it could lock. */

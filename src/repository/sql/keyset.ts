@@ -15,7 +15,7 @@ export function checkResumable(order: readonly Term[]): void {
   const [relation] = order.flatMap(({ path }) => path)
   if (!relation) return
   throw new QueryError(
-    'bad_order',
+    'invalid_order',
     `page and stream cannot sort by the relation ${relation.owner.name}.${relation.name}. Use list with an offset.`,
   )
 }

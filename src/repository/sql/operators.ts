@@ -100,7 +100,7 @@ export class FieldTests {
   }
 
   #misuse(advice: string): QueryError {
-    return new QueryError('bad_filter', `In the filter on ${this.#label}, ${advice}.`)
+    return new QueryError('invalid_filter', `In the filter on ${this.#label}, ${advice}.`)
   }
 
   #check<T>(operand: unknown, parse: (input: unknown) => T): T {
@@ -170,11 +170,11 @@ export function compileFieldFilter(scope: Scope, field: FieldInfo, filter: unkno
     if (operators[operator] === undefined) throw undefinedValue(`${scope.model.name}.${field.name}`)
     if (operator !== 'ignoreCase') conditions.push(tests.apply(operator, operators[operator]))
     else if (typeof operators.ignoreCase !== 'boolean')
-      throw new QueryError('bad_filter', '"ignoreCase" takes true or false.')
+      throw new QueryError('invalid_filter', '"ignoreCase" takes true or false.')
   }
   if (conditions.length > 0) return allOf(conditions)
   throw new QueryError(
-    'bad_filter',
+    'invalid_filter',
     `The filter on ${scope.model.name}.${field.name} is empty. Give one of: ${valid.join(', ')}.`,
   )
 }

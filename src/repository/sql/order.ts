@@ -34,7 +34,7 @@ function readTerm(model: ModelInfo, name: string, given: unknown): Term {
     return termFor(field, direction, nulls)
   }
   throw new QueryError(
-    'bad_order',
+    'invalid_order',
     `The order of ${model.name}.${name} must be 'asc', 'desc', or { direction, nulls: 'first' | 'last' }.`,
   )
 }
@@ -42,7 +42,7 @@ function readTerm(model: ModelInfo, name: string, given: unknown): Term {
 function readRelatedTerms(relation: RelationInfo, given: unknown): Term[] {
   const { owner, name, target, many } = relation
   const label = `${owner.name}.${name}`
-  if (many) throw new QueryError('bad_order', `${label} leads to many rows, so it gives no one value to sort by.`)
+  if (many) throw new QueryError('invalid_order', `${label} leads to many rows, so it gives no one value to sort by.`)
   if (target.bind !== owner.bind) {
     throw new QueryError('across_binds', `${label} leads to another database, so it can be loaded but not sorted by.`)
   }
@@ -51,7 +51,7 @@ function readRelatedTerms(relation: RelationInfo, given: unknown): Term[] {
 
 function readTerms(model: ModelInfo, group: unknown): Term[] {
   if (!isPlainObject(group)) {
-    throw new QueryError('bad_order', `An order of ${model.name} is an object such as { name: 'asc' }.`)
+    throw new QueryError('invalid_order', `An order of ${model.name} is an object such as { name: 'asc' }.`)
   }
   return Object.keys(group).flatMap((name) => {
     const relation = model.relations.get(name)

@@ -47,12 +47,12 @@ function compileSearch(scope: Scope, search: unknown): Condition {
   const { text, fields, ignoreCase } = readOptions(search, ['text', 'fields', 'ignoreCase'], 'A search')
   const anyCase = readFlag(ignoreCase, 'ignoreCase') ?? true
   const names = readList(fields, 'The "fields" of a search')
-  if (names.length === 0) throw new QueryError('bad_filter', 'A search needs at least one field.')
+  if (names.length === 0) throw new QueryError('invalid_filter', 'A search needs at least one field.')
   return anyOf(
     names.map((name) => {
       const field = readField(scope.model, name)
       if (isSearchable(field)) return new FieldTests(scope, field, anyCase).apply('contains', text)
-      throw new QueryError('bad_filter', `${scope.model.name}.${field.name} is not text, so it cannot be searched.`)
+      throw new QueryError('invalid_filter', `${scope.model.name}.${field.name} is not text, so it cannot be searched.`)
     }),
   )
 }
@@ -60,7 +60,10 @@ function compileSearch(scope: Scope, search: unknown): Condition {
 function compileRaw(scope: Scope, raw: unknown): Condition {
   const expression = typeof raw === 'function' ? raw((name: string) => scope.column(readField(scope.model, name))) : raw
   if (!isOperationNodeSource(expression)) {
-    throw new QueryError('bad_filter', '"raw" takes a Kysely expression, such as sql`…`. A string is never run as SQL.')
+    throw new QueryError(
+      'invalid_filter',
+      '"raw" takes a Kysely expression, such as sql`…`. A string is never run as SQL.',
+    )
   }
   // It may hold a subquery.
   scope.draft.alias()
@@ -95,7 +98,7 @@ function compileConnective(scope: Scope, key: string, value: unknown): Condition
 export function compileWhere(scope: Scope, where: unknown): Condition {
   if (where === undefined) throw undefinedValue(scope.model.name)
   if (!isPlainObject(where))
-    throw new QueryError('bad_filter', `A filter on ${scope.model.name} must be a plain object.`)
+    throw new QueryError('invalid_filter', `A filter on ${scope.model.name} must be a plain object.`)
   const conditions: Condition[] = []
   scope.draft.note('{')
   for (const key in where) conditions.push(compileEntry(scope, key, where[key]))

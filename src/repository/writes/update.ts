@@ -30,7 +30,7 @@ export function expectedVersion({ name, roles }: ModelInfo, version: unknown): F
   if (version === undefined) return {}
   if (!roles.version)
     throw new QueryError('no_version', `${name} has no version to check. Give its base the mixin "versioned".`)
-  if (!Number.isSafeInteger(version)) throw new QueryError('bad_option', '"version" must be a whole number.')
+  if (!Number.isSafeInteger(version)) throw new QueryError('invalid_option', '"version" must be a whole number.')
   return { [roles.version.name]: version }
 }
 

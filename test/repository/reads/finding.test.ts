@@ -115,18 +115,18 @@ describe.each(executors)('finding rows on $name', (database) => {
 
   it.each([
     [{ take: 1 }, 'unknown_option'],
-    [{ limit: -1 }, 'bad_option'],
-    [{ offset: 1.5 }, 'bad_option'],
-    [{ lock: { mode: 'all' } }, 'bad_option'],
-    [{ orderBy: 'title' }, 'bad_order'],
-    [{ orderBy: { title: 'desc; drop table book' } }, 'bad_order'],
-    [{ orderBy: { tags: { label: 'asc' } } }, 'bad_order'],
-    [{ orderBy: { author: 'asc' } }, 'bad_order'],
+    [{ limit: -1 }, 'invalid_option'],
+    [{ offset: 1.5 }, 'invalid_option'],
+    [{ lock: { mode: 'all' } }, 'invalid_option'],
+    [{ orderBy: 'title' }, 'invalid_order'],
+    [{ orderBy: { title: 'desc; drop table book' } }, 'invalid_order'],
+    [{ orderBy: { tags: { label: 'asc' } } }, 'invalid_order'],
+    [{ orderBy: { author: 'asc' } }, 'invalid_order'],
     [{ orderBy: { author: { nope: 'asc' } } }, 'unknown_field'],
     [{ orderBy: { extra: 'asc' } }, 'not_comparable'],
     [{ load: { nope: true } }, 'unknown_relation'],
     [{ load: { author: { limit: 1 } } }, 'unknown_option'],
-    [{ load: { tags: { count: 1 } } }, 'bad_option'],
+    [{ load: { tags: { count: 1 } } }, 'invalid_option'],
     [{ where: { id: 0 }, load: { tags: { where: { nope: 1 } } } }, 'unknown_field'],
   ])('refuses the options %j', async (options, code) => {
     const { books } = await library()

@@ -126,9 +126,9 @@ describe.each(executors)('loads on $name', (database) => {
   })
 
   it.each([
-    ['bad_option', { name: { relation: 'books' } }],
-    ['bad_option', { pupils: { relation: 'books' } }],
-    ['bad_option', { toJSON: { relation: 'books' } }],
+    ['invalid_option', { name: { relation: 'books' } }],
+    ['invalid_option', { pupils: { relation: 'books' } }],
+    ['invalid_option', { toJSON: { relation: 'books' } }],
     ['unknown_relation', { works: { relation: 'bookz' } }],
     ['unknown_option', { books: { count: true, exists: true } }],
     ['unknown_option', { mentor: { exists: true } }],

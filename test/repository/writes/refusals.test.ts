@@ -102,7 +102,7 @@ it.each(['search', 'raw'])('refuses a field named %s', async (name) => {
 
 it('refuses a missing encryption key when it connects or starts', async () => {
   class Sealed extends IdentityBase('Sealed', { note: field.encrypted({ keys: () => [undefined] }) }) {}
-  const fault = { code: 'bad_encryption_key', message: expect.stringContaining('Sealed.note') }
+  const fault = { code: 'invalid_encryption_key', message: expect.stringContaining('Sealed.note') }
   await expect(connect({ url: 'sqlite::memory:', models: [Sealed] })).rejects.toMatchObject(fault)
   const app = createApp({ database: 'sqlite::memory:', models: [Sealed], routes: [] })
   await expect(async () => app.fastify.ready()).rejects.toMatchObject(fault)
