@@ -1,10 +1,10 @@
 import { ForbiddenError, jwtAuth, provide, type Where } from 'athanor'
 import { User } from './models.js'
 
-const week = 7 * 24 * 60 * 60
+const week = 7 * 24 * 60 * 60 * 1000
 
 export const { user, optionalUser, tokens } = jwtAuth(
-  { scheme: 'Token', expiresIn: week, temporarySecret: process.env.NODE_ENV !== 'production' },
+  { scheme: 'Token', ttl: week, temporarySecret: process.env.NODE_ENV !== 'production' },
   ({ db, userId }) => db.repository(User).get(userId),
 )
 

@@ -145,7 +145,7 @@ describe('jwtAuth', () => {
   it.each([
     { algorithm: 'none' },
     { temporarySecret: true, algorithm: 'RS256' },
-    { expiresIn: Infinity },
+    { ttl: Infinity },
     { scheme: 'Two words' },
     { secret },
   ])('refuses %j', (options) => {

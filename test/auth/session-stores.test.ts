@@ -155,7 +155,7 @@ describe.each(backends)('sessions in $name', ({ store, required, options }) => {
   })
 
   it('expires a session, however often it is written', async () => {
-    const client = browser(await start({ maxAge: 1 }))
+    const client = browser(await start({ ttl: 1000 }))
     await client.post('/sign-in/ada')
     await client.post('/cart/tea')
     // Redis goes by its own clock.
@@ -165,7 +165,7 @@ describe.each(backends)('sessions in $name', ({ store, required, options }) => {
   })
 
   it('extends a rolling session while it is used', async () => {
-    const client = browser(await start({ maxAge: store === 'redis' ? 2 : 100, rolling: true }))
+    const client = browser(await start({ ttl: store === 'redis' ? 2000 : 100_000, rolling: true }))
     await client.post('/sign-in/ada')
     for (let round = 0; round < 3; round++) {
       if (store === 'redis') await new Promise((resolve) => setTimeout(resolve, 700))
@@ -212,8 +212,8 @@ describe.each(databases)('the table of sessions on $name', ({ kind, required, cr
 
   it('is pruned of sessions that have expired', async () => {
     const database = await url()
-    await browser(await serve({ database, ...shop({ maxAge: 10 }) })).post('/cart/old')
-    await browser(await serve({ database, ...shop({ maxAge: 1000 }) })).post('/cart/new')
+    await browser(await serve({ database, ...shop({ ttl: 10_000 }) })).post('/cart/old')
+    await browser(await serve({ database, ...shop({ ttl: 1_000_000 }) })).post('/cart/new')
     passSeconds(11)
     await serve({ database, ...shop({}) })
     await expect.poll(() => count('athanor_session')).toBe(1)

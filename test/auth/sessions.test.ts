@@ -144,8 +144,8 @@ describe('CSRF protection', () => {
 describe('mistakes in set-up', () => {
   it.each([
     [{ store: 'disk' }, /"store"/],
-    [{ maxAge: 0.5 }, /"maxAge"/],
-    [{ ttl: 5 }, /unknown option "ttl"/],
+    [{ ttl: 600 }, /"ttl".*milliseconds/],
+    [{ maxAge: 5 }, /unknown option "maxAge"/],
     [{ cookie: { name: 'a b' } }, /cookie.name/],
     [{ cookie: { sameSite: 'none', secure: false } }, /cookie.secure/],
     [{ csrf: { trustedOrigins: ['https://example.com/'] } }, /trustedOrigins/],

@@ -15,7 +15,7 @@ import {
   jwtAlgorithms,
   type StandardClaims,
 } from './jwt-codec.js'
-import { checkedSeconds, httpToken, optionCheck } from './option-checks.js'
+import { checkedTtl, httpToken, optionCheck } from './option-checks.js'
 
 /** How tokens are sent, checked and signed. */
 export interface JwtOptions<Schema = z.ZodType<object>> {
@@ -29,13 +29,13 @@ export interface JwtOptions<Schema = z.ZodType<object>> {
   readonly keys?: Provider<JwtKeys> | undefined
   /** Where `JWT_SECRET` is not set, signs with a random secret that lasts as long as the app, and warns. For development. */
   readonly temporarySecret?: boolean | undefined
-  /** How many seconds a new token lasts. By default an hour. */
-  readonly expiresIn?: number | undefined
+  /** How long a new token lasts, in milliseconds. By default an hour. */
+  readonly ttl?: number | undefined
   /** The `iss` that tokens are given, and must have. */
   readonly issuer?: string | undefined
   /** The `aud` that tokens are given, and must have. */
   readonly audience?: string | undefined
-  /** By how many seconds the signer's clock may differ. By default none. */
+  /** By how many milliseconds the signer's clock may differ. By default none. */
   readonly clockTolerance?: number | undefined
   /** A Zod object for claims of your own. A token that fails it is not valid. */
   readonly claims?: Schema | undefined
@@ -66,7 +66,7 @@ const optionNames = [
   'algorithm',
   'keys',
   'temporarySecret',
-  'expiresIn',
+  'ttl',
   'issuer',
   'audience',
   'clockTolerance',
@@ -74,17 +74,17 @@ const optionNames = [
 ]
 
 function rulesFrom(options: JwtOptions): JwtRules {
-  const { algorithm = 'HS256', expiresIn = 3600, issuer, audience, clockTolerance = 0, claims } = options
+  const { algorithm = 'HS256', ttl = 3_600_000, issuer, audience, clockTolerance = 0, claims } = options
   const check = optionCheck('jwtAuth')
   check(jwtAlgorithms.includes(algorithm), 'algorithm', `one of ${jwtAlgorithms.join(', ')}`)
-  check(Number.isInteger(clockTolerance) && clockTolerance >= 0, 'clockTolerance', 'a whole number of seconds')
+  check(Number.isInteger(clockTolerance) && clockTolerance >= 0, 'clockTolerance', 'a whole number of milliseconds')
   check(claims === undefined || claims instanceof z.ZodType, 'claims', 'a Zod object')
   for (const [name, value] of Object.entries({ issuer, audience })) {
     check(value === undefined || (typeof value === 'string' && value !== ''), name, 'text that is not empty')
   }
   return {
     algorithm,
-    expiresIn: checkedSeconds('jwtAuth', 'expiresIn', expiresIn),
+    ttl: checkedTtl('jwtAuth', ttl),
     issuer,
     audience,
     clockTolerance,

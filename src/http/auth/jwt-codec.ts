@@ -1,6 +1,7 @@
 import type { z } from 'zod'
 import { ConfigError, UnauthorizedError } from '../../errors/index.js'
-import { checkedSeconds, subjectFrom } from './option-checks.js'
+import { checkOptionNames } from '../../providers/check-option-names.js'
+import { checkedTtl, subjectFrom } from './option-checks.js'
 
 export const jwtAlgorithms = [
   ...['HS256', 'HS384', 'HS512', 'RS256', 'RS384', 'RS512'],
@@ -24,18 +25,18 @@ export interface StandardClaims {
 
 /** Signs tokens that its authentication accepts. */
 export interface JwtSigner<Claims = Record<string, unknown>> {
-  /** A token for a user's id. `expiresIn` is in seconds, and by default that of the authentication. */
+  /** A token for a user's id. `ttl` is in milliseconds, and by default that of the authentication. */
   sign(
     userId: string | number | bigint,
     ...rest: Record<never, never> extends Claims
-      ? [claims?: Claims, options?: { readonly expiresIn?: number }]
-      : [claims: Claims, options?: { readonly expiresIn?: number }]
+      ? [claims?: Claims, options?: { readonly ttl?: number }]
+      : [claims: Claims, options?: { readonly ttl?: number }]
   ): string
 }
 
 export interface JwtRules {
   readonly algorithm: (typeof jwtAlgorithms)[number]
-  readonly expiresIn: number
+  readonly ttl: number
   readonly issuer: string | undefined
   readonly audience: string | undefined
   readonly clockTolerance: number
@@ -72,7 +73,7 @@ export async function createJwtCodec(keys: JwtKeys, rules: JwtRules): Promise<Jw
     algorithms: [algorithm],
     // The library checks a claim's value only where the token has that claim.
     requiredClaims: ['sub', 'exp', ...Object.keys(pinned)],
-    clockTolerance: rules.clockTolerance * 1000,
+    clockTolerance: rules.clockTolerance,
     ...(issuer && { allowedIss: issuer }),
     ...(audience && { allowedAud: audience }),
   }
@@ -115,10 +116,12 @@ export async function createJwtCodec(keys: JwtKeys, rules: JwtRules): Promise<Jw
       if (!result.success) throw notValid()
       return { ...result.data, sub, exp }
     },
-    sign(userId, claims, { expiresIn = rules.expiresIn } = {}) {
+    sign(userId, claims, options = {}) {
+      checkOptionNames('sign', options, ['ttl'])
+      const { ttl = rules.ttl } = options
       if (!signer) throw new ConfigError('invalid_jwt_key', 'There is no key to sign with. Give "keys" one in "sign".')
       const iat = Math.floor(Date.now() / 1000)
-      const exp = iat + checkedSeconds('sign', 'expiresIn', expiresIn)
+      const exp = iat + Math.ceil(checkedTtl('sign', ttl) / 1000)
       const payload = { ...claims, ...pinned, sub: subjectFrom('sign', userId), iat, exp }
       const [issue] = schema?.safeParse(JSON.parse(JSON.stringify(payload))).error?.issues ?? []
       if (issue) {

@@ -4,7 +4,7 @@ import { ConfigError } from '../../errors/index.js'
 export const httpToken: RegExp = /^[\w!#$%&'*+.^`|~-]+$/
 
 /** Browsers keep no cookie for longer. */
-const maxSeconds = 400 * 86_400
+const longestTtl = 400 * 86_400_000
 
 /** Gives a function that refuses an option of `owner` unless it is valid. */
 export function optionCheck(owner: string): (valid: boolean, name: string, takes: string) => void {
@@ -13,10 +13,11 @@ export function optionCheck(owner: string): (valid: boolean, name: string, takes
   }
 }
 
-export function checkedSeconds(owner: string, name: string, seconds: number): number {
-  const valid = Number.isInteger(seconds) && seconds > 0 && seconds <= maxSeconds
-  optionCheck(owner)(valid, name, `a whole number of seconds, from 1 to ${maxSeconds} (400 days)`)
-  return seconds
+/** How long a session or token lasts. Cookies and tokens count in seconds, so one second is the least. */
+export function checkedTtl(owner: string, ttl: number): number {
+  const valid = Number.isInteger(ttl) && ttl >= 1000 && ttl <= longestTtl
+  optionCheck(owner)(valid, 'ttl', `a whole number of milliseconds, from 1000 to ${longestTtl} (400 days)`)
+  return ttl
 }
 
 /** A user's key as sessions and tokens hold it. */

@@ -34,12 +34,12 @@ export class SessionKeeper {
   save(session: OpenSession): Promise<Saved> | undefined {
     const { text, changed, keepsId } = session.outcome()
     const { origin } = session
-    const fullTerm = Date.now() + this.settings.maxAge * 1000
+    const fullTerm = Date.now() + this.settings.ttl
     if (!origin || !keepsId) {
       return changed || !keepsId ? this.#replace(origin, changed ? text : undefined, fullTerm) : undefined
     }
     // Extending at every request would make every read a write.
-    const isDue = this.settings.rolling && fullTerm - origin.expiresAt > this.settings.maxAge * 100
+    const isDue = this.settings.rolling && fullTerm - origin.expiresAt > this.settings.ttl / 10
     if (!changed && !isDue && !origin.stale) return undefined
     return this.#update(origin, text, changed, isDue ? fullTerm : origin.expiresAt)
   }

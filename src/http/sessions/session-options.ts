@@ -1,5 +1,5 @@
 import { checkOptionNames } from '../../providers/check-option-names.js'
-import { checkedSeconds, httpToken, optionCheck } from '../auth/option-checks.js'
+import { checkedTtl, httpToken, optionCheck } from '../auth/option-checks.js'
 
 const stores = ['database', 'memory', 'cookie', 'redis'] as const
 const sameSites = ['lax', 'strict', 'none'] as const
@@ -8,9 +8,9 @@ const sameSites = ['lax', 'strict', 'none'] as const
 export interface SessionOptions {
   /** By default `database`. */
   readonly store?: (typeof stores)[number] | undefined
-  /** How many seconds a session lasts after it began or signed in. By default 14 days. */
-  readonly maxAge?: number | undefined
-  /** Counts `maxAge` from the last use in its place. */
+  /** How long a session lasts after it began or signed in, in milliseconds. By default 14 days. */
+  readonly ttl?: number | undefined
+  /** Counts `ttl` from the last use in its place. */
   readonly rolling?: boolean | undefined
   /** How many sessions the store `memory` keeps. By default 10,000. */
   readonly maxSessions?: number | undefined
@@ -44,7 +44,7 @@ export interface CsrfRules {
 /** The options, checked and with their defaults. */
 export interface SessionSettings {
   readonly store: (typeof stores)[number]
-  readonly maxAge: number
+  readonly ttl: number
   readonly rolling: boolean
   readonly maxSessions: number
   readonly cookie: {
@@ -90,14 +90,14 @@ function csrfRules(options: SessionOptions['csrf'] = {}): CsrfRules | undefined 
 }
 
 export function sessionSettings(options: SessionOptions): SessionSettings {
-  checkOptionNames('defineSession', options, ['store', 'maxAge', 'rolling', 'maxSessions', 'cookie', 'csrf'])
-  const { store = 'database', maxAge = 14 * 86_400, rolling = false, maxSessions = 10_000 } = options
+  checkOptionNames('defineSession', options, ['store', 'ttl', 'rolling', 'maxSessions', 'cookie', 'csrf'])
+  const { store = 'database', ttl = 14 * 86_400_000, rolling = false, maxSessions = 10_000 } = options
   check(stores.includes(store), 'store', `one of ${stores.join(', ')}`)
   check(typeof rolling === 'boolean', 'rolling', 'true or false')
   check(Number.isSafeInteger(maxSessions) && maxSessions > 0, 'maxSessions', 'a whole number, from 1')
   return {
     store,
-    maxAge: checkedSeconds('defineSession', 'maxAge', maxAge),
+    ttl: checkedTtl('defineSession', ttl),
     rolling,
     maxSessions,
     cookie: cookieSettings(options.cookie),
