@@ -159,7 +159,7 @@ describe('several ways to sign in', () => {
   const byToken = jwtAuth({}, ({ userId }) => ({ id: userId }))
   const either = authenticate({ use: { a: byCookie.optionalUser, b: byToken.optionalUser } }, ({ a, b }) => a ?? b)
   const byKey = authenticate(
-    { name: 'key', scheme: { type: 'apiKey', in: 'header', name: 'X-API-Key' } },
+    { name: 'key', securityScheme: { type: 'apiKey', in: 'header', name: 'X-API-Key' } },
     ({ request }) => request.headers['x-api-key'] === 'open' && { id: 1 },
   )
   const app = serve({

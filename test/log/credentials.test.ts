@@ -17,7 +17,7 @@ async function logOf(
 describe('the log', () => {
   it("masks the credentials that authentications' schemes name", async () => {
     const by = (place: string, name: string) =>
-      authenticate({ name: place, scheme: { type: 'apiKey', in: place, name } }, () => 1).user
+      authenticate({ name: place, securityScheme: { type: 'apiKey', in: place, name } }, () => 1).user
     const guards = [by('header', 'X-Shop-Auth'), by('query', 'k'), by('cookie', '__Host-sid')]
     const route = get('/', { guards }, () => Promise.reject(new Error('HUSH1 HUSH2 HUSH3 shown')))
     const text = await logOf(route, '/?k=HUSH1', { 'x-shop-auth': 'HUSH2', cookie: '__Host-sid=HUSH3' })

@@ -15,8 +15,8 @@ export interface AuthenticateOptions<Use = Record<string, Provider>> {
   /** Providers whose values the hook gets. They are made before the user is known. */
   readonly use?: Use | undefined
   /** An OpenAPI security scheme object. By default, those of the authentications in `use`, or else HTTP Bearer. */
-  readonly scheme?: { readonly type: string; readonly [key: string]: unknown } | undefined
-  /** The `WWW-Authenticate` header of a 401. By default it follows from `scheme`. */
+  readonly securityScheme?: { readonly type: string; readonly [key: string]: unknown } | undefined
+  /** The `WWW-Authenticate` header of a 401. By default it follows from `securityScheme`. */
   readonly challenge?: string | undefined
 }
 
@@ -34,7 +34,7 @@ export class UserProvider<Value = unknown> extends Provider<Value> {
   }
 }
 
-function challengeFor({ type, scheme }: NonNullable<AuthenticateOptions['scheme']>) {
+function challengeFor({ type, scheme }: NonNullable<AuthenticateOptions['securityScheme']>) {
   if (type === 'apiKey') return 'ApiKey'
   const name = typeof scheme === 'string' ? scheme.replace(/^./, (first) => first.toUpperCase()) : 'Bearer'
   return name === 'Basic' ? 'Basic realm="api"' : name
@@ -87,7 +87,7 @@ export class Authentication<out User = unknown> {
     const inner = Object.values(use).flatMap((used) =>
       used instanceof UserProvider ? used.authentication['~auth'] : [],
     )
-    const scheme = options.scheme ?? (inner.length > 0 ? undefined : { type: 'http', scheme: 'bearer' })
+    const scheme = options.securityScheme ?? (inner.length > 0 ? undefined : { type: 'http', scheme: 'bearer' })
     const challenge =
       options.challenge ?? (scheme ? challengeFor(scheme) : inner.map((each) => each.challenge).join(', '))
     const check = optionCheck('an authentication')
@@ -134,6 +134,6 @@ export function authenticate(
   second?: Provider['factory'],
 ): Authentication {
   if (typeof first === 'function') return new Authentication({}, first)
-  checkOptionNames('authenticate', first, ['name', 'use', 'scheme', 'challenge'])
+  checkOptionNames('authenticate', first, ['name', 'use', 'securityScheme', 'challenge'])
   return new Authentication(first, second as Provider['factory'])
 }

@@ -129,7 +129,7 @@ export function jwtAuth<
       : // Tools send no other HTTP scheme than Basic and Bearer, but they can send a whole header.
         { type: 'apiKey', in: 'header', name: 'Authorization', description: `"${scheme}", a space, and a JWT.` }
   const authentication = new Authentication<UserIn<Found>>(
-    { name, use: { codec }, scheme: described, challenge: scheme },
+    { name, use: { codec }, securityScheme: described, challenge: scheme },
     ({ codec: tokens, ...context }: ProviderContext & { codec: JwtCodec }) => {
       const header = context.request.headers.authorization
       if (header?.slice(0, prefix.length).toLowerCase() !== prefix) return undefined

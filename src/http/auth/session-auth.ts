@@ -30,7 +30,7 @@ export function sessionAuth<Data, Found>(
     {
       name,
       use: { session },
-      scheme: { type: 'apiKey', in: 'cookie', name: cookie },
+      securityScheme: { type: 'apiKey', in: 'cookie', name: cookie },
       challenge: `Cookie cookie-name="${cookie}"`,
     },
     (context: ProviderContext & { session: Session<Data> }) => {
