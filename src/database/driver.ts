@@ -16,7 +16,7 @@ export interface TransactionMode {
 export interface DriverTransaction {
   execute(statement: Statement, values: unknown[], interrupter?: Interrupter): Eventually<Outcome>
   /** Gives the connection back. If it fails, `rollback` must follow. */
-  commit(): Eventually<void>
+  commit(sync: boolean): Eventually<void>
   /** Gives the connection back, and never fails: a connection that cannot roll back is closed. */
   rollback(): Eventually<void>
 }

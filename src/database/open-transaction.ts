@@ -46,9 +46,9 @@ export class OpenTransaction {
     yield* this.release(savepoint)
   }
 
-  *commit(): Flow<void> {
+  *commit(sync: boolean): Flow<void> {
     try {
-      yield* this.bind.steer('commit', this.#usage, () => this.#connection.commit())
+      yield* this.bind.steer('commit', this.#usage, () => this.#connection.commit(sync))
     } catch (error) {
       if (!(this.needed && error instanceof UnavailableError && error.code === 'connection_lost')) throw error
       throw new TransactionError(

@@ -38,7 +38,7 @@ export class RolledBackDriver implements Driver {
     const transaction = await this.begin()
     try {
       const outcome = await transaction.execute(statement, values)
-      await transaction.commit()
+      await transaction.commit(false)
       return outcome
     } catch (error) {
       await transaction.rollback()

@@ -122,7 +122,7 @@ export class Scope {
       if (this.#state === 'rolled back') throw this.#endedError()
       if (this.#failed) throw new TransactionAbortedError()
       if (this.#state === 'open') this.#state = 'committing'
-      yield* this.#keep()
+      yield* this.#keep(sync)
     } catch (error) {
       this.end('rolled back')
       yield* this.#undo()
@@ -252,7 +252,7 @@ export class Scope {
     this.#shares.set(share.transaction.bind, share)
   }
 
-  *#keep(): Flow<void> {
+  *#keep(sync: boolean): Flow<void> {
     const parent = this.#parent
     const committed: string[] = []
     for (const bind of this.#rules.commitOrder) {
@@ -264,7 +264,7 @@ export class Scope {
         if (parent && !parent.#shares?.has(bind) && (parent.kind === 'explicit' || transaction.needed))
           parent.#take(share)
         else if (savepoint) yield* transaction.release(savepoint)
-        else yield* transaction.commit()
+        else yield* transaction.commit(sync)
       } catch (error) {
         if (parent) parent.#failed = true
         throw committed.length > 0 ? partialCommitError(committed, bind.name, error) : error

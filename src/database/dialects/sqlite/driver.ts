@@ -9,7 +9,7 @@ import {
   type TransactionMode,
 } from '../../driver.js'
 import { codeOf } from '../../driver-failures.js'
-import { drive, type Eventually, type Flow } from '../../flow.js'
+import { drive, type Eventually, type Flow, wait } from '../../flow.js'
 import { Lock } from '../../lock.js'
 import type { Outcome, Statement } from '../../operation.js'
 import type { ConnectionSettings } from '../../options.js'
@@ -17,30 +17,8 @@ import type { DatabaseUrl } from '../database-url.js'
 import type { ServerInfo } from '../server-info.js'
 import { SqliteConnection } from './connection.js'
 import { explainSqliteError } from './errors.js'
-
-const kept = (sql: string): Statement => ({ sql, access: 'write', reusable: true })
-const beginWriting = kept('begin immediate')
-const beginReading = kept('begin')
-const commit = kept('commit')
-const rollback = kept('rollback')
-
-function transactionOn(connection: SqliteConnection, release: () => void): DriverTransaction {
-  return {
-    execute: (statement, values) => connection.execute(statement, values),
-    commit() {
-      connection.execute(commit, [])
-      release()
-    },
-    rollback() {
-      try {
-        // Some failures, such as a full disk, have rolled it back already.
-        if (connection.inTransaction) connection.execute(rollback, [])
-      } finally {
-        release()
-      }
-    },
-  }
-}
+import { SharedSync } from './shared-sync.js'
+import { beginReading, beginWriting, rollback, snapshotOn, transactionOnWriter } from './transactions.js'
 
 /**
  * SQLite has one writer at a time, so writes queue for one connection. Reads use another, and see only what is
@@ -54,6 +32,7 @@ export class SqliteDriver implements Driver {
   readonly #lock: Lock
   readonly #writer: SqliteConnection
   readonly #reader: SqliteConnection | undefined
+  readonly #shared: SharedSync | undefined
   /** Read-only transactions each need a connection, to hold their snapshot. */
   readonly #snapshots = new Set<SqliteConnection>()
   readonly #spare: SqliteConnection[] = []
@@ -82,6 +61,7 @@ export class SqliteDriver implements Driver {
       this.#path = String(path)
       this.#writer = writer
       this.#reader = this.#path ? this.#openReader() : undefined
+      this.#shared = this.#path && durability === 'full' ? new SharedSync(writer, this.#path) : undefined
     } catch (cause) {
       writer?.close()
       const reason = cause instanceof Error ? cause.message : cause
@@ -95,8 +75,9 @@ export class SqliteDriver implements Driver {
 
   execute(statement: Statement, values: unknown[], sync: boolean): Eventually<Outcome> {
     if (this.#closed) throw closedError()
-    if (statement.access === 'read' && this.#reader) return this.#reader.execute(statement, values)
-    return drive(this.#executeOnWriter(statement, values, sync))
+    if (statement.access !== 'read' || !this.#reader) return drive(this.#executeOnWriter(statement, values, sync))
+    const outcome = this.#reader.execute(statement, values)
+    return this.#shared ? this.#shared.afterRead(outcome, sync) : outcome
   }
 
   begin(mode: TransactionMode, sync: boolean): Eventually<DriverTransaction> {
@@ -105,7 +86,7 @@ export class SqliteDriver implements Driver {
     const connection = this.#spare.pop() ?? this.#openReader()
     this.#snapshots.add(connection)
     connection.execute(beginReading, [])
-    return transactionOn(connection, () => {
+    return snapshotOn(connection, this.#shared, () => {
       if (this.#spare.length < this.#settings.poolSize) {
         this.#spare.push(connection)
       } else {
@@ -120,6 +101,7 @@ export class SqliteDriver implements Driver {
     this.#closed = true
     // The writer goes last, so that it folds the write-ahead log into the file.
     const shut = () => {
+      this.#shared?.close()
       for (const connection of [...this.#snapshots, this.#reader, this.#writer]) connection?.close()
     }
     return queued ? queued.then(shut, shut) : shut()
@@ -144,14 +126,17 @@ export class SqliteDriver implements Driver {
 
   *#executeOnWriter(statement: Statement, values: unknown[], sync: boolean): Flow<Outcome> {
     yield* this.#takeWriter(sync)
+    let outcome: Outcome
     try {
-      const outcome = yield* this.#whenUnlocked(statement, values, sync)
-      if (!this.#writer.inTransaction) return outcome
-      this.#writer.execute(rollback, [])
-      throw rawTransactionError()
+      outcome = yield* this.#whenUnlocked(statement, values, sync)
+      if (this.#writer.inTransaction) {
+        this.#writer.execute(rollback, [])
+        throw rawTransactionError()
+      }
     } finally {
       this.#lock.release()
     }
+    return this.#shared ? yield* wait(this.#shared.afterCommit(outcome, sync)) : outcome
   }
 
   *#beginOnWriter(sync: boolean): Flow<DriverTransaction> {
@@ -162,11 +147,12 @@ export class SqliteDriver implements Driver {
       this.#lock.release()
       throw error
     }
-    return transactionOn(this.#writer, () => this.#lock.release())
+    return transactionOnWriter(this.#writer, this.#shared, () => this.#lock.release())
   }
 
   /** Runs a statement outside a transaction, where one that finds the file locked has done nothing. */
   *#whenUnlocked(statement: Statement, values: unknown[], sync: boolean): Flow<Outcome> {
+    this.#shared?.beforeWrite(sync)
     let deadline: number | undefined
     for (let pause = 1; ; pause = Math.min(pause * 2, 16)) {
       try {
