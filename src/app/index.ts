@@ -1,4 +1,6 @@
+export type { DatabaseOptions } from './app-database.js'
 export type { AppHook } from './app-hooks.js'
+export type { MigrationOptions } from './app-migrations.js'
 export type { AppOptions } from './app-options.js'
 export { type App, createApp } from './create-app.js'
 export { defineSettings, type Settings, type SettingsSources } from './define-settings.js'

@@ -1,1 +1,8 @@
-export { type CleanUp, type Provider, type ProviderContext, provide, type Replacement } from './provider.js'
+export {
+  type AppProviderContext,
+  type CleanUp,
+  type Provider,
+  type ProviderContext,
+  provide,
+  type Replacement,
+} from './provider.js'

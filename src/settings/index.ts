@@ -1,1 +1,2 @@
+export type { SettingsShape } from './read-settings.js'
 export { secret } from './secret.js'
