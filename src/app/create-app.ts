@@ -51,6 +51,7 @@ export interface App<Models extends AnyModel = AnyModel, Shape extends SettingsS
   readonly settings: AppSettings<Shape>
   /** Takes Fastify plugins, hooks and routes until the app starts. */
   readonly fastify: FastifyInstance
+  /** @internal */
   readonly [insideKey]: AppInside
   /** Mounts the app in another Fastify app, which then starts and closes it: `host.register(app.plugin, { prefix })`. */
   readonly plugin: FastifyPluginAsync

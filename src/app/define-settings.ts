@@ -22,6 +22,7 @@ function undeclared(): never {
 
 /** An app's own settings. As a provider, it gives their values and Athanor's. Make one with `defineSettings`. */
 export class Settings<Shape extends SettingsShape = SettingsShape> extends Provider<AppSettings<Shape>> {
+  /** @internal */
   constructor(readonly shape: Shape) {
     super({ scope: 'app', name: 'settings' }, undeclared)
   }

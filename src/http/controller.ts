@@ -5,11 +5,19 @@ import type { Route } from './route.js'
 
 /** Routes under one path, with what they share. Make one with `controller` or `crud`. */
 export class Controller {
-  constructor(
-    readonly path: string,
-    readonly options: LayerOptions,
-    readonly routes: Routes | ((catalog: Catalog, wholePath: string) => Routes),
-  ) {}
+  declare readonly '~controller': true
+  readonly path: string
+  /** @internal */
+  readonly options: LayerOptions
+  /** @internal */
+  readonly routes: Routes | ((catalog: Catalog, wholePath: string) => Routes)
+
+  /** @internal */
+  constructor(path: string, options: LayerOptions, routes: Controller['routes']) {
+    this.path = path
+    this.options = options
+    this.routes = routes
+  }
 }
 
 /** Routes and controllers, in any mix. */

@@ -77,13 +77,30 @@ export interface RouteTraits {
 
 /** A method, a path and a handler. Make one with `get`, `post`, `put`, `patch` or `del`. */
 export class Route {
+  declare readonly '~route': true
+  readonly method: Method
+  readonly path: string
+  /** @internal */
+  readonly options: RouteOptions
+  /** @internal */
+  readonly handler: (context: never) => unknown
+  /** @internal */
+  readonly traits: RouteTraits
+
+  /** @internal */
   constructor(
-    readonly method: Method,
-    readonly path: string,
-    readonly options: RouteOptions,
-    readonly handler: (context: never) => unknown,
-    readonly traits: RouteTraits = {},
-  ) {}
+    method: Method,
+    path: string,
+    options: RouteOptions,
+    handler: Route['handler'],
+    traits: RouteTraits = {},
+  ) {
+    this.method = method
+    this.path = path
+    this.options = options
+    this.handler = handler
+    this.traits = traits
+  }
 }
 
 /** What every handler is given, besides its validated inputs and its providers' values. */

@@ -45,10 +45,12 @@ export interface JobContext<Input = unknown> {
 /** Work to be done in the background. Make one with `job`, and list it in `createApp({ jobs })`. */
 export class Job<in Input = never> implements JobOf<Input> {
   declare readonly '~takes'?: (input: Input) => void
+  declare readonly '~job': true
   readonly name: string
-  /** Athanor's record of the job. Its shape may change in any release. */
+  /** @internal */
   readonly '~rules': JobRules
 
+  /** @internal */
   constructor(name: string, options: JobOptions, handler: unknown) {
     this.name = name
     this['~rules'] = jobRules(name, options, handler)

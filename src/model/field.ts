@@ -53,9 +53,10 @@ export interface FieldSpec {
  */
 export class Field<Value = unknown, Input = Value, Traits extends string = never, Sent = never> {
   declare readonly '~field': { value: Value; input: Input; traits: Traits; sent: Sent }
-  /** Athanor's record of the field. Its shape may change in any release. */
+  /** @internal */
   readonly '~spec': FieldSpec
 
+  /** @internal */
   constructor(spec: FieldSpec) {
     this['~spec'] = spec
   }

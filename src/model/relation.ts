@@ -40,9 +40,10 @@ export interface RelationSpec extends RelationOptions, ManyToManyOptions {
 /** A relation of a model. `Key` is the foreign key where it was named; `Traits` may hold `hidden` and `locked`. */
 export class Relation<Kind extends RelationKind, Target, Key extends string = never, Traits extends string = never> {
   declare readonly '~relation': { kind: Kind; target: Target; key: Key; traits: Traits }
-  /** Athanor's record of the relation. Its shape may change in any release. */
+  /** @internal */
   readonly '~spec': RelationSpec
 
+  /** @internal */
   constructor(spec: RelationSpec) {
     this['~spec'] = spec
   }

@@ -8,6 +8,7 @@ export type Shape = Record<string, any>
 /** Any field. */
 export interface AnyField {
   readonly '~field': { value: unknown; input: unknown; traits: string; sent: unknown }
+  /** @internal */
   readonly '~spec': FieldSpec
 }
 

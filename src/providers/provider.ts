@@ -27,11 +27,16 @@ export interface ProviderDefinition extends ProviderInputs {
 export class Provider<out Value = unknown> {
   /** Carries the value's type. It is not there at run time. */
   declare readonly '~value': Value
+  /** @internal */
+  readonly definition: ProviderDefinition
+  /** @internal */
+  readonly factory: (context: never) => unknown
 
-  constructor(
-    readonly definition: ProviderDefinition,
-    readonly factory: (context: never) => unknown,
-  ) {}
+  /** @internal */
+  constructor(definition: ProviderDefinition, factory: Provider['factory']) {
+    this.definition = definition
+    this.factory = factory
+  }
 
   /** Puts another provider in this one's place, for the app, controller or route that is given the result. */
   replacedBy<Other extends Value>(other: Provider<Other>): Replacement<Other> {
@@ -47,6 +52,7 @@ export class Replacement<out Value = unknown> {
   /** Carries the value's type. It is not there at run time. */
   declare readonly '~value': Value
 
+  /** @internal */
   constructor(
     readonly target: Provider,
     readonly by: Provider,

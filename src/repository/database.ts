@@ -68,6 +68,7 @@ type Query<Models> = [Models] extends [infer M extends AnyModel] ? Kysely<Tables
 
 /** A connection to an app's databases. `connect` gives one, and `connectSync` one whose calls return no promises. */
 export class Database<out Models extends AnyModel = AnyModel, InMode extends Mode = 'async'> {
+  /** @internal */
   readonly [internalsKey]: Internals
   readonly #store: Store
   readonly #mode: Mode
@@ -75,6 +76,7 @@ export class Database<out Models extends AnyModel = AnyModel, InMode extends Mod
   readonly #queries = new Map<string, unknown>()
   #sync: SyncDatabase<Models> | undefined
 
+  /** @internal */
   constructor(source: ConnectOptions | Store, mode: Mode = 'async') {
     this.#store = source instanceof Store ? source : createStore(source)
     this.#mode = mode

@@ -2,6 +2,7 @@
 export class Increment<Amount = unknown> {
   readonly #amount: Amount
 
+  /** @internal */
   constructor(amount: Amount) {
     this.#amount = amount
   }

@@ -7,8 +7,13 @@ import type { Mode } from './types/options.js'
 /** A class that `Repository.of` or `Service.of` made, or one that extends it. */
 export interface RepositoryClass<Instance, InMode extends Mode = 'async'> {
   new (context: RepositoryContext): Instance
-  /** What it was made from. Its shape may change in any release. */
-  readonly '~of': { readonly model: AnyModel; readonly defaults: Options; readonly mode: InMode }
+  /** What it was made from. */
+  readonly '~of': {
+    readonly model: AnyModel
+    readonly mode: InMode
+    /** @internal */
+    readonly defaults: Options
+  }
 }
 
 /** The options that `RepositoryDefaults` has. */

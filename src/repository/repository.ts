@@ -30,13 +30,18 @@ import type {
 import type { Where } from './types/where.js'
 import type { Hooks, View } from './view.js'
 
-/** What a database gives the repositories that it makes. Its shape may change in any release. */
+/** What a database gives the repositories that it makes. A subclass's constructor passes it on to `super`. */
 export interface RepositoryContext {
-  readonly db: unknown
-  readonly store: Store
-  readonly mode: Mode
   readonly model: AnyModel
+  /** @internal */
+  readonly db: unknown
+  /** @internal */
+  readonly store: Store
+  /** @internal */
+  readonly mode: Mode
+  /** @internal */
   readonly defaults: Readonly<Record<string, unknown>>
+  /** @internal */
   readonly hooks?: () => Hooks
 }
 

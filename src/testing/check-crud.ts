@@ -3,13 +3,13 @@ import { ConfigError } from '../errors/index.js'
 import type { AnyModel, FieldName } from '../model/shape.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import { internalsOf } from '../repository/internals.js'
+import type { AnyTestClient } from './any-test-client.js'
 import { type CheckParts, Fault, RouteCheck } from './crud-check/checks.js'
 import { type CrudOperation, crudOperations, findRoutes } from './crud-check/find-routes.js'
 import { Subject } from './crud-check/subject.js'
 import { fieldNamed } from './crud-check/wire.js'
 import type { ModelValues } from './factory.js'
 import { TestError } from './test-error.js'
-import type { Host } from './test-request.js'
 
 /** What `checkCrud` cannot work out for itself. */
 export interface CheckCrudOptions<M extends AnyModel = AnyModel> {
@@ -28,7 +28,7 @@ export interface CheckCrudOptions<M extends AnyModel = AnyModel> {
  * rejects with every route that is broken, and otherwise gives the operations that it checked.
  */
 export async function checkCrud<M extends AnyModel>(
-  client: Host & { readonly request: CheckParts['send'] },
+  client: AnyTestClient,
   model: M,
   path: string,
   options: NoInfer<CheckCrudOptions<M>> = {},

@@ -26,12 +26,12 @@ export class CookieJar {
     this.#made = undefined
   }
 
-  /** The cookies that a request for `path` would send, with their values as they are sent. */
+  /** The cookies that a request for `path` would send, with their values as they are sent. @internal */
   sentTo(path: string): readonly Pick<Cookie, 'key' | 'value'>[] {
     return this.#made?.getCookiesSync(origin + path) ?? []
   }
 
-  /** Takes a `Set-Cookie` header of the response to a request for `path`. */
+  /** Takes a `Set-Cookie` header of the response to a request for `path`. @internal */
   receive(header: string, path: string): void {
     // Its list of public suffixes is slow to load, and most tests see no cookie.
     const library: typeof import('tough-cookie') = createRequire(import.meta.url)('tough-cookie')

@@ -4,8 +4,9 @@ import { actAs } from '../http/auth/caller.js'
 import { type LayerOptions, layerOptionNames, type Method } from '../http/layer.js'
 import { Route, type RouteOptions } from '../http/route.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
+import type { AnyTestClient } from './any-test-client.js'
 import { contentNames, injectionOf, type RequestContent } from './request-options.js'
-import { type Host, TestRequest } from './test-request.js'
+import { TestRequest } from './test-request.js'
 
 /** What a request of `requestFactory` carries, and the route that it is for. */
 export interface FactoryRequestOptions extends RequestContent, Pick<LayerOptions, 'opt' | 'providers'> {
@@ -48,7 +49,7 @@ async function arrive(method: string, path: string, pattern: string | undefined,
 }
 
 /** Makes requests to test a guard or a provider alone. Given a test client, they have its database and providers. */
-export function requestFactory(client?: Host): RequestFactory {
+export function requestFactory(client?: AnyTestClient): RequestFactory {
   async function request(given: string, path = '/', options: FactoryRequestOptions = {}) {
     const method = given.toUpperCase()
     checkOptionNames(`${method} ${path}`, options, [...contentNames, 'session', 'route', 'opt', 'providers'])

@@ -29,8 +29,7 @@ export class TestClient<Models extends AnyModel = AnyModel, Shape extends Settin
   readonly logs: LogLine[]
   /** Sent with every request, unless the request gives a header of the same name. */
   readonly headers: Record<string, string> = {}
-  readonly cookies: Pick<CookieJar, 'get' | 'set' | 'delete' | 'clear'>
-  readonly #jar = new CookieJar()
+  readonly cookies: CookieJar = new CookieJar()
   readonly #observer: Observer
   readonly #runs: Runs
   readonly #rethrow: boolean
@@ -39,12 +38,12 @@ export class TestClient<Models extends AnyModel = AnyModel, Shape extends Settin
   #closing: Promise<void> | undefined
   #closed = false
 
+  /** @internal */
   constructor(app: App, observer: Observer, rethrow: boolean, shut: () => Promise<void>) {
     this.app = app as never
     this.db = this.app.db
     this.jobs = new TestJobs(app, observer)
     this.logs = observer.logs
-    this.cookies = this.#jar
     this.#observer = observer
     this.#runs = new Runs(app)
     this.#rethrow = rethrow
@@ -86,7 +85,7 @@ export class TestClient<Models extends AnyModel = AnyModel, Shape extends Settin
     this.#requireOpen()
     const { user = this.#user, rethrow = this.#rethrow } = options
     const content = { ...options, headers: { ...this.headers, ...options.headers } }
-    const injection = await injectionOf(method, path, content, this.#jar.sentTo(path))
+    const injection = await injectionOf(method, path, content, this.cookies.sentTo(path))
     const call: Call = {
       actingAs: user === undefined ? undefined : { user: user ?? undefined },
       queries: [],
@@ -94,7 +93,7 @@ export class TestClient<Models extends AnyModel = AnyModel, Shape extends Settin
     }
     const raw = await this.#observer.within(call, () => this.app.fastify.inject(injection))
     const response = new TestResponse(label, raw, call.queries)
-    for (const header of response.headers.getSetCookie()) this.#jar.receive(header, path)
+    for (const header of response.headers.getSetCookie()) this.cookies.receive(header, path)
     if (rethrow && call.errors.length > 0) throw call.errors[0]
     return response
   }
@@ -120,14 +119,14 @@ export class TestClient<Models extends AnyModel = AnyModel, Shape extends Settin
     else session.signIn(options.userId)
     session.data = sessionDataWith(keeper.schema, data)
     const { cookie } = (await keeper.save(session)) ?? {}
-    if (typeof cookie === 'object') this.#jar.set(name, cookie.token, path)
+    if (typeof cookie === 'object') this.cookies.set(name, cookie.token, path)
   }
 
   /** The data that the next request would find in its session. */
   async getSession<Data = Record<string, unknown>>(): Promise<Data> {
     const keeper = this.#keeper()
     const { name, path } = keeper.settings.cookie
-    return (await keeper.open(this.#jar.get(name, path))).data as Data
+    return (await keeper.open(this.cookies.get(name, path))).data as Data
   }
 
   /** Runs a function inside the app. Leave it unawaited to have it go on in the background: `close` waits for it. */

@@ -43,6 +43,7 @@ export class TestJobs {
   readonly #app: App
   readonly #observer: Observer
 
+  /** @internal */
   constructor(app: App, observer: Observer) {
     this.#app = app
     this.#observer = observer

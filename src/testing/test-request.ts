@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { type AppInside, type insideKey, insideOf } from '../app/app-inside.js'
+import { type AppInside, insideOf } from '../app/app-inside.js'
 import { createApp } from '../app/create-app.js'
 import { providersOf } from '../http/auth/route-providers.js'
 import { compileRoute } from '../http/compile-route.js'
@@ -12,14 +12,9 @@ import { OpenSession } from '../http/sessions/session.js'
 import { type Provider, provide, type Replacement } from '../providers/provider.js'
 import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
+import type { AnyTestClient } from './any-test-client.js'
 import { sessionDataWith } from './session-data.js'
 import { optionsForTest } from './test-options.js'
-
-/** A test client of any app. */
-export interface Host {
-  readonly app: { readonly [insideKey]: AppInside }
-  readonly user: unknown
-}
 
 interface Arrival {
   readonly request: FastifyRequest
@@ -35,12 +30,13 @@ export class TestRequest implements GuardContext {
   readonly request: FastifyRequest
   readonly route: RouteInfo
   readonly #arrival: Arrival
-  readonly #client: Host | undefined
+  readonly #client: AnyTestClient | undefined
   readonly #sessions = new Map<Provider, Replacement>()
   readonly #ends: (() => unknown)[] = []
   #own: AppInside | undefined
 
-  constructor(arrival: Arrival, client: Host | undefined) {
+  /** @internal */
+  constructor(arrival: Arrival, client: AnyTestClient | undefined) {
     this.request = arrival.request
     this.route = arrival.route
     this.#arrival = arrival

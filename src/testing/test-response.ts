@@ -12,6 +12,7 @@ export class TestResponse {
   readonly #queries: readonly QueryEvent[]
   readonly #label: string
 
+  /** @internal */
   constructor(label: string, response: LightMyRequestResponse, queries: readonly QueryEvent[]) {
     this.status = response.statusCode
     this.text = response.body

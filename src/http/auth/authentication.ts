@@ -23,7 +23,7 @@ export interface AuthenticateOptions<Use = Record<string, Provider>> {
 /** The user in what a hook gives. */
 export type UserIn<Found> = Exclude<Awaited<Found>, null | undefined | false>
 
-/** One of an authentication's two providers. */
+/** One of an authentication's two providers. @internal */
 export class UserProvider<Value = unknown> extends Provider<Value> {
   constructor(
     readonly authentication: Authentication,
@@ -67,7 +67,7 @@ export class Authentication<out User = unknown> {
   readonly user: Provider<User>
   /** Gives the signed-in user, or undefined where the credentials are missing or not valid. */
   readonly optionalUser: Provider<User | undefined>
-  /** For Athanor's own use. */
+  /** @internal */
   readonly '~auth': {
     readonly name: string
     /** Any one of them signs a request in. */
@@ -76,6 +76,7 @@ export class Authentication<out User = unknown> {
     refusal(caller: Caller): UnauthorizedError
   }
 
+  /** @internal */
   constructor(options: AuthenticateOptions, hook: (context: never) => unknown) {
     if (typeof hook !== 'function') {
       throw new ConfigError(

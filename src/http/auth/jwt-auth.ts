@@ -24,7 +24,7 @@ export interface JwtOptions<Schema = z.ZodType<object>> {
   /** The word before the token in the `Authorization` header. By default `Bearer`. */
   readonly scheme?: string | undefined
   /** The only algorithm that is accepted, whatever a token says. By default `HS256`. */
-  readonly algorithm?: JwtRules['algorithm'] | undefined
+  readonly algorithm?: (typeof jwtAlgorithms)[number] | undefined
   /** An app-wide provider of the keys. By default they are the secrets in `JWT_SECRET`, of which the first signs. */
   readonly keys?: Provider<JwtKeys> | undefined
   /** Where `JWT_SECRET` is not set, signs with a random secret that lasts as long as the app, and warns. For development. */

@@ -10,7 +10,8 @@ import { callerOf } from './caller.js'
 
 /** Which rows of one model a user reaches. Make one with an authentication's `scope`. */
 export class RowScope {
-  /** For Athanor's own use. */
+  declare readonly '~rowScope': true
+  /** @internal */
   readonly '~scope': {
     readonly authentication: Authentication
     readonly model: AnyModel
@@ -19,6 +20,7 @@ export class RowScope {
     readonly rule: ScopeRule<FastifyRequest>
   }
 
+  /** @internal */
   constructor(
     authentication: Authentication,
     model: AnyModel,

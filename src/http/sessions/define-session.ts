@@ -16,7 +16,8 @@ function undeclared(): SessionKeeper {
 
 /** An app's sessions. As a provider, it gives that of the request. Make one with `defineSession`. */
 export class SessionProvider<Data = unknown> extends Provider<Session<Data>> {
-  /** For Athanor's own use. */
+  declare readonly '~sessionProvider': true
+  /** @internal */
   readonly '~session': {
     readonly schema: SessionData
     readonly options: SessionSettings
@@ -24,6 +25,7 @@ export class SessionProvider<Data = unknown> extends Provider<Session<Data>> {
     readonly keeper: Provider<SessionKeeper>
   }
 
+  /** @internal */
   constructor(schema: z.ZodType, given: SessionOptions) {
     const options = sessionSettings(given)
     const keeper = provide({ scope: 'app', name: 'sessions' }, undeclared)
