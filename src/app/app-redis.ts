@@ -2,6 +2,7 @@ import type { Redis } from 'ioredis'
 import { outsideContext } from '../context.js'
 import { codeOf } from '../database/driver-failures.js'
 import { ConfigError, UnavailableError } from '../errors/index.js'
+import { loadPeer } from '../errors/load-peer.js'
 import type { RedisLink } from '../http/redis-link.js'
 import type { Logger } from '../log/logger.js'
 import type { AppParts } from './app-parts.js'
@@ -62,11 +63,7 @@ export class AppRedis {
   }
 
   async #create() {
-    const { Redis } = await import('ioredis').catch((cause) => {
-      if (codeOf(cause) !== 'ERR_MODULE_NOT_FOUND') throw cause
-      const message = `Redis, for ${[...this.#users].join(' and ')}, needs the package "ioredis". Install it: npm install ioredis`
-      throw new ConfigError('missing_driver', message, { cause })
-    })
+    const { Redis } = await loadPeer('ioredis', `Redis, for ${[...this.#users].join(' and ')},`, import('ioredis'))
     const { REDIS_URL = '', REDIS_PREFIX, REDIS_TIMEOUT } = this.settings
     const client = new Redis(REDIS_URL, {
       keyPrefix: REDIS_PREFIX,

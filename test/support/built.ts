@@ -1,33 +1,11 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { execFileSync } from 'node:child_process'
+import { mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
-import { buildSync } from 'esbuild'
 import { inject } from 'vitest'
 
 let folder: string | undefined
 
-function build(root: string, outdir: string) {
-  const entryPoints = ['src', 'examples', 'test'].map((name) => `${name}/**/*.ts`)
-  buildSync({
-    absWorkingDir: root,
-    entryPoints,
-    outdir,
-    outbase: root,
-    format: 'esm',
-    // For a browser, esbuild puts a constant in place of process.env.NODE_ENV.
-    platform: 'node',
-    sourcemap: 'linked',
-    logLevel: 'silent',
-  })
-  // Files inside the copy find 'athanor' by its own manifest, and files outside it by tsx and this tsconfig.
-  const entries = { athanor: './src/index.js', 'athanor/testing': './src/testing/index.js' }
-  const exports = { '.': entries.athanor, './testing': entries['athanor/testing'] }
-  const paths = Object.fromEntries(Object.entries(entries).map(([name, file]) => [name, [file]]))
-  const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
-  writeFileSync(join(outdir, 'package.json'), JSON.stringify({ ...manifest, exports }))
-  writeFileSync(join(outdir, 'tsconfig.json'), JSON.stringify({ compilerOptions: { paths } }))
-}
-
-/** A copy of the project in JavaScript, made once for each run. A process starts from it three times as fast as through tsx. */
+/** A copy of the project in JavaScript, made once for each run. A process starts from it far faster than through tsx. */
 export function builtCopy(root: string) {
   if (folder) return folder
   const [shared, own] = [join(inject('scratch'), 'built'), join(inject('scratch'), `building-${process.pid}`)]
@@ -35,7 +13,7 @@ export function builtCopy(root: string) {
     readFileSync(join(shared, 'package.json'))
   } catch {
     mkdirSync(own, { recursive: true })
-    build(root, own)
+    execFileSync(process.execPath, ['test/support/build-copy.mjs', own], { cwd: root })
     try {
       renameSync(own, shared)
     } catch {

@@ -14,7 +14,15 @@ export const built = (file: string) => join(builtCopy(root), file.replace(/\.ts$
 export function launch(file: string, { args = [] as string[], env = {} as Record<string, string>, cwd = root } = {}) {
   const child = spawn(process.execPath, [built(file), ...args], {
     cwd,
-    env: { ...process.env, PORT: '0', DATABASE_URL: '', TSX_TSCONFIG_PATH: built('tsconfig.json'), ...env },
+    env: {
+      ...process.env,
+      // Node would read every root certificate as it starts.
+      NODE_EXTRA_CA_CERTS: undefined,
+      PORT: '0',
+      DATABASE_URL: '',
+      TSX_TSCONFIG_PATH: built('tsconfig.json'),
+      ...env,
+    },
   })
   const output = { stdout: '', stderr: '' }
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text))

@@ -2,9 +2,8 @@ import { Socket } from 'node:net'
 import type * as Bull from 'bullmq'
 import type { Redis } from 'ioredis'
 import type Pg from 'pg'
-import { codeOf } from '../../database/driver-failures.js'
 import { atMost } from '../../database/pool.js'
-import { ConfigError } from '../../errors/index.js'
+import { loadPeer } from '../../errors/load-peer.js'
 
 /** The connections that BullMQ's queues and workers share. They never reconnect. */
 export interface Session {
@@ -25,17 +24,6 @@ export interface Broker {
 }
 
 const goodbye = 200
-
-async function need<Module>(name: string, load: () => Promise<Module>): Promise<Module> {
-  try {
-    return await load()
-  } catch (cause) {
-    if (codeOf(cause) !== 'ERR_MODULE_NOT_FOUND') throw cause
-    throw new ConfigError('missing_driver', `QUEUE_URL needs the package "${name}". Install it: npm install ${name}`, {
-      cause,
-    })
-  }
-}
 
 function redisSession(Client: typeof Redis, url: string, lost: (error: unknown) => void): Session {
   const options = { lazyConnect: true, retryStrategy: null, maxRetriesPerRequest: null, disconnectTimeout: goodbye }
@@ -85,12 +73,12 @@ function postgresSession(
 
 /** Loads BullMQ and the client that a URL needs, for a process with a number of queues. It connects to nothing. */
 export async function loadBroker(url: string, queues: number): Promise<Broker> {
-  const bull = await need('bullmq', () => import('bullmq'))
+  const bull = await loadPeer('bullmq', 'QUEUE_URL', import('bullmq'))
   if (/^redis/i.test(url)) {
-    const { Redis } = await need('ioredis', () => import('ioredis'))
+    const { Redis } = await loadPeer('ioredis', 'QUEUE_URL', import('ioredis'))
     return { bull, backend: undefined, session: (lost) => redisSession(Redis, url, lost) }
   }
-  const { default: pg } = await need('pg', () => import('pg'))
+  const { default: pg } = await loadPeer('pg', 'QUEUE_URL', import('pg'))
   // Each queue's worker keeps one connection to listen on.
   const config = { connectionString: url, max: queues + 4 }
   return { bull, backend: bull.createPostgresBackend, session: (lost) => postgresSession(bull, pg, config, lost) }
