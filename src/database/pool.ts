@@ -12,6 +12,8 @@ export interface ServerConnection {
   readonly lost: boolean
   readonly inTransaction: boolean
   execute(statement: Statement, values: unknown[]): Promise<Outcome>
+  /** Runs a read once for each list of values, in one round trip, where the protocol allows it. */
+  executeEach?(statement: Statement, runs: readonly unknown[][]): Promise<Outcome[]>
   begin(mode: TransactionMode): Eventually<void>
   commit(): Promise<void>
   rollback(): Promise<void>
@@ -57,6 +59,11 @@ export class Pool {
         ),
     )
     this.#sweeper = outsideContext(() => setInterval(() => this.#sweep(), idleTimeout).unref())
+  }
+
+  /** Whether a caller would have to wait for another to finish. */
+  get exhausted(): boolean {
+    return this.#idle.length === 0 && this.#all.size >= this.#settings.poolSize
   }
 
   /** Takes in a connection that was made elsewhere. */

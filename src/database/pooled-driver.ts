@@ -10,6 +10,7 @@ import type { Interrupter } from './interrupter.js'
 import type { Outcome, Statement } from './operation.js'
 import type { ConnectionSettings } from './options.js'
 import { atMost, Pool, type ServerConnection } from './pool.js'
+import { ReadBatcher } from './read-batcher.js'
 
 /** What differs from one kind of database server to another. */
 export interface ServerProtocol {
@@ -63,6 +64,7 @@ export class PooledDriver implements Driver {
   readonly server: ServerInfo
   readonly explain: Driver['explain']
   readonly #pool: Pool
+  readonly #batcher: ReadBatcher
 
   /** Makes the first connection, so that a wrong URL fails at start-up. */
   static async open(protocol: ServerProtocol, url: DatabaseUrl, settings: ConnectionSettings): Promise<Driver> {
@@ -82,22 +84,30 @@ export class PooledDriver implements Driver {
     this.server = server
     this.explain = explain
     this.#pool = pool
+    this.#batcher = new ReadBatcher(pool, (statement, values) => this.#executeAlone(statement, values))
   }
 
-  async execute(statement: Statement, values: unknown[], sync: boolean, interrupter?: Interrupter): Promise<Outcome> {
+  execute(statement: Statement, values: unknown[], _sync: boolean, interrupter?: Interrupter): Promise<Outcome> {
+    // Interrupting a statement ends its connection, so one with a time limit shares none.
+    const batched = statement.repeatable && !interrupter ? this.#batcher.join(statement, values) : undefined
+    return batched ?? this.#executeAlone(statement, values, interrupter)
+  }
+
+  async #executeAlone(statement: Statement, values: unknown[], interrupter?: Interrupter): Promise<Outcome> {
     const acquired = this.#pool.acquire()
     const connection = acquired instanceof Promise ? await acquired : acquired
     const started = performance.now()
     try {
       const outcome = await executeOn(connection, statement, values, interrupter)
       if (connection.inTransaction) throw rawTransactionError()
+      if (statement.repeatable && connection.executeEach) this.#batcher.note(statement, performance.now() - started)
       return outcome
     } catch (error) {
       if (!statement.repeatable || acquired !== connection || !wasStale(connection, started)) throw error
     } finally {
       this.#pool.release(connection)
     }
-    return this.execute(statement, values, sync, interrupter)
+    return this.#executeAlone(statement, values, interrupter)
   }
 
   async begin(mode: TransactionMode): Promise<DriverTransaction> {

@@ -27,6 +27,10 @@ interface Prepared {
   readonly schemaVersion: number
 }
 
+interface Answer extends Outcome {
+  readonly ends: readonly number[]
+}
+
 const commit = control('commit')
 const rollback = control('rollback')
 const noColumns: readonly string[] = Object.freeze([])
@@ -71,33 +75,44 @@ export class PostgresConnection implements ServerConnection {
   }
 
   execute(statement: Statement, values: unknown[]): Promise<Outcome> {
+    return this.#send(statement, [values])
+  }
+
+  async executeEach(statement: Statement, runs: readonly unknown[][]): Promise<Outcome[]> {
+    const { rows, columns, types, ends } = await this.#send(statement, runs)
+    return ends.map((end, at) => ({ rows: rows.slice(ends[at - 1] ?? 0, end), columns, types, affected: 0 }))
+  }
+
+  #send(statement: Statement, runs: readonly unknown[][]): Promise<Answer> {
     return new Promise((resolve, reject) => {
       if (this.lost) throw failure('connection_lost')
-      if (values.length > mostParameters) {
+      if (runs.some((values) => values.length > mostParameters)) {
         throw new QueryError('too_many_parameters', `A statement takes at most ${mostParameters} parameters. Split it.`)
       }
       const { sql } = statement
       const { prepares, schemaVersion, toParameter } = this.#pool
-      const parameters = values.map((value) => (typeof value === 'string' ? value : toParameter(value)))
+      const parameters = runs.map((values) =>
+        values.map((each) => (typeof each === 'string' ? each : toParameter(each))),
+      )
       const keeps = prepares && statement.reusable
       const known = keeps ? this.#prepared.get(sql) : undefined
       const ready = known?.schemaVersion === schemaVersion ? known : undefined
       const name = keeps ? (known?.name ?? nameOf(sql)) : ''
       const begin = this.#begin
-      const request = { begin, drop: this.#drop, name, sql: ready ? undefined : sql, values: parameters }
+      const request = { begin, drop: this.#drop, name, sql: ready ? undefined : sql, runs: parameters }
       this.#begin = undefined
       this.#drop = undefined
       const exchange: Exchange = new Exchange(request, (error) => {
         if (error) {
           if (endsSession(error)) this.lost = true
-          else if (ready && mayBeStale(error)) return resolve(this.#renew(error, statement, values, begin))
+          else if (ready && mayBeStale(error)) return resolve(this.#renew(error, statement, runs, begin))
           else if (name && !known) this.#dropLater(name)
           return reject(error)
         }
-        const { rows, tag } = exchange
+        const { rows, ends, tag } = exchange
         const { columns = noColumns, types } = ready ?? exchange
         if (keeps && !ready) this.#prepared.set(sql, { name, columns, types, schemaVersion })
-        resolve({ rows, columns, types, affected: tag.startsWith('SELECT') ? 0 : this.#note(tag) })
+        resolve({ rows, ends, columns, types, affected: tag.startsWith('SELECT') ? 0 : this.#note(tag) })
       })
       this.#client.query(exchange)
     })
@@ -147,7 +162,12 @@ export class PostgresConnection implements ServerConnection {
   }
 
   /** Prepares a statement again, and runs it again where its failure undid nothing else. */
-  async #renew(error: Error, statement: Statement, values: unknown[], begin: string | undefined): Promise<Outcome> {
+  async #renew(
+    error: Error,
+    statement: Statement,
+    runs: readonly unknown[][],
+    begin: string | undefined,
+  ): Promise<Answer> {
     const certain = isStalePlan(error)
     if (certain) this.#pool.schemaVersion++
     this.#prepared.delete(statement.sql)
@@ -156,7 +176,7 @@ export class PostgresConnection implements ServerConnection {
       await this.execute(rollback, [])
       this.#begin = begin
     }
-    const outcome = await this.execute(statement, values)
+    const outcome = await this.#send(statement, runs)
     if (!certain) this.#pool.schemaVersion++
     return outcome
   }

@@ -22,15 +22,18 @@ export interface Request {
   readonly name: string
   /** Left out where the statement is prepared already. */
   readonly sql: string | undefined
-  readonly values: readonly Parameter[]
+  /** The statement is run once for each list of values. */
+  readonly runs: readonly (readonly Parameter[])[]
 }
 
 /**
  * One round trip, by pg's interface for custom queries, which pg-cursor uses too. Unlike pg's own query it keeps rows
- * as they come off the wire, describes a statement only once, and can carry a BEGIN.
+ * as they come off the wire, describes a statement only once, and can carry a BEGIN or several runs.
  */
 export class Exchange implements Submittable {
   readonly rows: unknown[][] = []
+  /** How many rows had come by the end of each statement. */
+  readonly ends: number[] = []
   columns: readonly string[] | undefined
   types: readonly number[] | undefined
   /** The server's word on what was done, such as `UPDATE 3`. */
@@ -46,7 +49,7 @@ export class Exchange implements Submittable {
 
   submit(connection: Connection): void {
     const wire = connection as unknown as Wire
-    const { begin, drop, name, sql, values } = this.#request
+    const { begin, drop, name, sql, runs } = this.#request
     wire.stream.cork()
     if (begin) {
       wire.parse({ text: begin })
@@ -59,9 +62,11 @@ export class Exchange implements Submittable {
       if (name) wire.close({ type: 'S', name })
       wire.parse({ name, text: sql })
     }
-    wire.bind({ statement: name, values })
-    if (sql !== undefined) wire.describe({ type: 'P' })
-    wire.execute()
+    for (const values of runs) {
+      wire.bind({ statement: name, values })
+      if (sql !== undefined && values === runs[0]) wire.describe({ type: 'P' })
+      wire.execute()
+    }
     wire.sync()
     wire.stream.uncork()
   }
@@ -77,6 +82,7 @@ export class Exchange implements Submittable {
 
   handleCommandComplete(message: { text: string }): void {
     this.tag = message.text
+    this.ends.push(this.rows.length)
   }
 
   handleError(error: Error): void {
