@@ -6,6 +6,7 @@ import { type FieldValues, readValue } from '../model/field-values.js'
 import { type ModelInfo, modelInfo } from '../model/model-info.js'
 import { toJsonValue } from '../model/scalar.js'
 import type { AnyModel } from '../model/shape.js'
+import { chunks } from './lists.js'
 
 /** The checked values of a key, which is given bare where it is one field, and otherwise as an object. */
 export function readKey(model: ModelInfo, key: unknown): FieldValues {
@@ -30,11 +31,6 @@ export function matching(fields: readonly FieldInfo[], values: FieldValues): Fie
   const where: FieldValues = {}
   for (const { name } of fields) where[name] = { eq: values[name] }
   return where
-}
-
-/** Splits a list into runs of at most `size`. */
-export function chunks<T>(items: readonly T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size))
 }
 
 /** Conditions that together match the rows with these keys: one, unless a long list of composite keys needs more. */
@@ -64,18 +60,6 @@ export function distinctionOf({ key, inheritance, roles }: ModelInfo): readonly 
 /** The model of a row's own class. */
 export function classOf(row: object): ModelInfo {
   return modelInfo(row.constructor as AnyModel)
-}
-
-/** Groups items, keeping their order. */
-export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
-  const groups = new Map<Key, T[]>()
-  for (const item of items) {
-    const key = keyOf(item)
-    const group = groups.get(key)
-    if (group) group.push(item)
-    else groups.set(key, [item])
-  }
-  return groups
 }
 
 /** The error for a row that is not there. It quotes no value, since one may be secret. */

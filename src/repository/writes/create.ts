@@ -6,6 +6,7 @@ import type { ModelInfo } from '../../model/model-info.js'
 import { BaseRow } from '../../model/row.js'
 import { isPlainObject } from '../../model/values/json.js'
 import { classOf } from '../keys.js'
+import { runsBy } from '../lists.js'
 import type { View } from '../view.js'
 import { checkClassReferences, needsClassChecks } from './class-references.js'
 import { insertRows, isOneInsert } from './insert.js'
@@ -57,18 +58,18 @@ function pendingSlug({ model, values }: NewEntry): boolean {
   return model.roles.slug !== undefined && values[model.roles.slug.name] === undefined
 }
 
-/** Rows that can share statements. They stay in the caller's order, since a row may refer to an earlier one. */
-function runsOf(entries: readonly NewEntry[]): { first: NewEntry; rows: FieldValues[] }[] {
-  const runs: { first: NewEntry; rows: FieldValues[] }[] = []
-  for (const entry of entries) {
-    const run = runs.at(-1)
-    if (run?.first.model === entry.model && !pendingSlug(run.first) && !pendingSlug(entry)) run.rows.push(entry.values)
-    else runs.push({ first: entry, rows: [entry.values] })
-  }
-  return runs
+interface Run {
+  readonly first: NewEntry
+  readonly rows: FieldValues[]
 }
 
-function* insertRuns({ store }: View, runs: ReturnType<typeof runsOf>, skipping: boolean): Operation<FieldValues[]> {
+/** Rows that can share statements. They stay in the caller's order, since a row may refer to an earlier one. */
+function runsOf(entries: readonly NewEntry[]): Run[] {
+  const runs = runsBy(entries, (entry) => (pendingSlug(entry) ? entry : entry.model))
+  return runs.map(([, run]) => ({ first: run[0], rows: run.map(({ values }) => values) }))
+}
+
+function* insertRuns({ store }: View, runs: readonly Run[], skipping: boolean): Operation<FieldValues[]> {
   const inserted: FieldValues[][] = []
   for (const { first, rows } of runs) {
     const { model, values } = first

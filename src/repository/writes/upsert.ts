@@ -8,6 +8,7 @@ import type { FieldValues } from '../../model/field-values.js'
 import { firstClash } from '../../model/model-checks.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import { fingerprint, matching } from '../keys.js'
+import { runsBy } from '../lists.js'
 import { lockRows } from '../reads/locking.js'
 import { atMostOne, selectRows } from '../reads/select.js'
 import type { Lazy } from '../sql/draft.js'
@@ -50,16 +51,6 @@ function conflictClause(
   if (roles.updatedAt && now) assignments.push(sql`${sql.id(roles.updatedAt.column)} = ${now()}`)
   if (roles.version) assignments.push(sql`${sql.id(roles.version.column)} = ${sql.id(table, roles.version.column)} + 1`)
   return sql`on conflict (${columnList(on)}) do update set ${sql.join(assignments)}`
-}
-
-function runsBy<T>(items: readonly T[], labelOf: (item: T) => string): [string, T[]][] {
-  const runs: [string, T[]][] = []
-  for (const item of items) {
-    const [label, last] = [labelOf(item), runs.at(-1)]
-    if (last?.[0] === label) last[1].push(item)
-    else runs.push([label, [item]])
-  }
-  return runs
 }
 
 function* upsertInBulk(
