@@ -32,8 +32,11 @@ function serve({ store, runner, pollInterval, report }: EngineParts, { name, con
 /** Takes jobs straight from their table. */
 export class EmbeddedEngine implements JobEngine {
   readonly #loops: readonly Loop[]
+  readonly #listening = new AbortController()
   #ringing: Promise<void> | undefined
   #untold = false
+  #unheard = false
+  #closed = false
 
   constructor(
     private readonly parts: EngineParts,
@@ -48,7 +51,7 @@ export class EmbeddedEngine implements JobEngine {
     const { logger, pollInterval } = this.parts
     const deaf = (reason: string) =>
       logger.write('info', `Jobs from other processes are looked for every ${pollInterval} ms, since ${reason}.`)
-    outsideContext(() => this.bell?.listen({ heard: () => this.#look(), deaf }))
+    outsideContext(() => this.bell?.listen({ heard: () => this.#look(), deaf, signal: this.#listening.signal }))
     for (const loop of this.#loops) loop.start()
   }
 
@@ -56,16 +59,18 @@ export class EmbeddedEngine implements JobEngine {
     this.#look()
     this.#untold = true
     const { bell } = this
-    if (bell) this.#ringing ??= outsideContext(() => this.#ring(bell))
+    if (bell && !this.#closed) this.#ringing ??= outsideContext(() => this.#ring(bell))
   }
 
   async stopTaking(): Promise<void> {
-    this.bell?.close()
+    this.#listening.abort()
     await Promise.all(this.#loops.map((loop) => loop.stop()))
   }
 
   async close(): Promise<void> {
+    this.#closed = true
     await this.#ringing
+    await this.bell?.close?.()
   }
 
   #look(): void {
@@ -76,7 +81,10 @@ export class EmbeddedEngine implements JobEngine {
     while (this.#untold) {
       this.#untold = false
       // A ring that fails costs one poll's wait, and the job is safely stored.
-      await bell.ring().catch(() => undefined)
+      const reason = await bell.ring().catch(() => undefined)
+      if (reason && !this.#unheard)
+        this.parts.logger.write('info', `A job may wait for the next poll, since ${reason}.`)
+      this.#unheard ||= reason !== undefined
       await sleep(betweenRings)
     }
     this.#ringing = undefined

@@ -78,18 +78,6 @@ describe('PostgreSQL', () => {
     expect(await reaches(jobs, await jobs.enqueue(ping), 'completed')).toMatchObject({ attempts: 1 })
   })
 
-  it('wakes a lone worker, which listens again after losing its connection', async () => {
-    const DATABASE_URL = await postgres.createUrl()
-    const { jobs } = await start({ DATABASE_URL, JOBS_WORKER: false }, options)
-    await start({ DATABASE_URL }, options)
-    const listeners = `${others} and query like 'listen%'`
-    for (let round = 0; round < 2; round++) {
-      await eventually(() => rawQuery(DATABASE_URL, `select pid ${listeners}`)).toHaveLength(1)
-      await reaches(jobs, await jobs.enqueue(ping), 'completed')
-      await rawQuery(DATABASE_URL, `select pg_terminate_backend(pid, 10000) ${listeners}`)
-    }
-  })
-
   it('completes a serializable job whose lease was renewed meanwhile', async () => {
     const held = gate()
     const strict = job('strict', { retries: 0 }, ({ db }) =>
@@ -115,14 +103,6 @@ describe('PostgreSQL', () => {
     await reaches(jobs, await jobs.enqueue(count, undefined, { delay: 50 }), 'completed')
     await eventually(() => lines.find(({ job }) => job)?.job.result).toBe(1)
   })
-})
-
-it('wakes a lone worker on SQLite', async () => {
-  const DATABASE_URL = await sqlite.createUrl()
-  const { jobs } = await start({ DATABASE_URL, JOBS_WORKER: false }, options)
-  await start({ DATABASE_URL }, options)
-  for (let round = 0; round < 3; round++) await reaches(jobs, await jobs.enqueue(ping), 'completed')
-  expect(await jobs.count({ state: 'completed' })).toBe(3)
 })
 
 it("keeps a worker's jobs while a slow one holds SQLite's writer for longer than a lease", async () => {

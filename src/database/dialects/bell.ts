@@ -1,10 +1,13 @@
 import type { Bind } from '../bind.js'
 import { parseUrls } from './database-url.js'
+import { MysqlBell } from './mysql/bell.js'
 import { PostgresBell } from './postgres/bell.js'
 import { SqliteBell } from './sqlite/bell.js'
 
 /** Hears a bell. */
 export interface BellListener {
+  /** Ends the listening, for good. */
+  readonly signal: AbortSignal
   /** It has rung, or may have. */
   heard(): void
   /** It cannot be heard here, for a reason that is fit for the log. */
@@ -13,16 +16,17 @@ export interface BellListener {
 
 /** Tells the other processes on a database to look at it. A ring may be lost, so they must still poll. */
 export interface Bell {
-  /** It is no part of any transaction, so call it after the commit. */
-  ring(): Promise<void>
+  /** It is no part of any transaction, so call it after the commit. Gives the reason, if it knows that it went unheard. */
+  ring(): Promise<string | undefined>
   listen(listener: BellListener): void
-  /** Stops listening, for good. */
-  close(): void
+  /** Closes what ringing has opened. */
+  close?(): Promise<void>
 }
 
-/** The bell of a name on a database, where it has the means for one. It opens nothing yet. */
+/** The bell of a name on a database, unless that is in memory. It opens nothing yet. */
 export function bellFor(bind: Bind, name: string): Bell | undefined {
-  const { kind, target } = parseUrls(bind.name, bind.settings).primary
-  if (kind === 'postgres') return new PostgresBell(bind, target, `athanor_${name}`)
-  return kind === 'sqlite' && target !== ':memory:' ? new SqliteBell(target, name) : undefined
+  const url = parseUrls(bind.name, bind.settings).primary
+  if (url.kind === 'postgres') return new PostgresBell(bind, url.target, `athanor_${name}`)
+  if (url.kind === 'mysql') return new MysqlBell(url, bind.settings, `athanor_${name}`)
+  return url.target === ':memory:' ? undefined : new SqliteBell(url.target, name)
 }

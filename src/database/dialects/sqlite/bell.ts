@@ -1,4 +1,4 @@
-import { appendFileSync, type FSWatcher, realpathSync, watch } from 'node:fs'
+import { appendFileSync, realpathSync, watch } from 'node:fs'
 import { writeFile } from 'node:fs/promises'
 import { codeOf } from '../../driver-failures.js'
 import type { Bell, BellListener } from '../bell.js'
@@ -9,8 +9,6 @@ import type { Bell, BellListener } from '../bell.js'
  */
 export class SqliteBell implements Bell {
   #path: string | undefined
-  #watcher: FSWatcher | undefined
-  #closed = false
 
   constructor(
     private readonly database: string,
@@ -18,30 +16,28 @@ export class SqliteBell implements Bell {
   ) {}
 
   /** Fails where the file is missing, as it is until someone has listened. */
-  async ring(): Promise<void> {
+  async ring(): Promise<undefined> {
     await writeFile(this.#file(), '\n', { flag: 'r+' })
   }
 
   listen(listener: BellListener): void {
-    this.#watcher?.close()
-    if (this.#closed) return
+    const { signal } = listener
+    if (signal.aborted) return
     const giveUp = (error: unknown) =>
       listener.deaf(`the file ${this.database}-${this.name} cannot be watched (${codeOf(error)})`)
     try {
       appendFileSync(this.#file(), '')
-      this.#watcher = watch(this.#file(), (event) => {
+      const watcher = watch(this.#file(), { signal }, (event) => {
         // A watch stays with a file that has been deleted or replaced.
-        if (event === 'rename') this.listen(listener)
+        if (event === 'rename') {
+          watcher.close()
+          this.listen(listener)
+        }
         listener.heard()
       }).on('error', giveUp)
     } catch (error) {
       giveUp(error)
     }
-  }
-
-  close(): void {
-    this.#closed = true
-    this.#watcher?.close()
   }
 
   #file(): string {
