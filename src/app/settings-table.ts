@@ -4,14 +4,14 @@ import { settingsByBind } from '../database/options.js'
 import { queueNames } from '../jobs/job-rules.js'
 import { logLevels, parseLogLevel } from '../log/levels.js'
 import { jobFieldNames, logDefaults, logFormats, requestFieldNames, responseFieldNames } from '../log/options.js'
+import { longestTimer } from '../settings/longest-timer.js'
 import type { SettingsShape } from '../settings/read-settings.js'
 
-// Node fires a longer timer at once.
 const milliseconds = (least: number) =>
   z
     .int()
     .min(least)
-    .max(2 ** 31 - 1)
+    .max(longestTimer)
     .meta({ takes: `a whole number of milliseconds, from ${least}` })
 
 const age = z.int().min(0).max(1e13).meta({ takes: 'a whole number of milliseconds' })

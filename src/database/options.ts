@@ -1,4 +1,5 @@
 import { ConfigError } from '../errors/usage-errors.js'
+import { longestTimer } from '../settings/longest-timer.js'
 
 /** How to reach one database. Times are in milliseconds. */
 export interface ConnectionOptions {
@@ -57,9 +58,6 @@ const optionNames: readonly string[] = [
   'busyTimeout',
   'durability',
 ] satisfies (keyof ConnectionOptions)[]
-
-// Node fires a longer timer at once.
-const longestTimer = 2 ** 31 - 1
 
 function invalid(option: string, expected: string): ConfigError {
   return new ConfigError('invalid_option', `The database option "${option}" must be ${expected}.`)

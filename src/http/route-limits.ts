@@ -1,4 +1,5 @@
 import { ConfigError } from '../errors/index.js'
+import { longestTimer } from '../settings/longest-timer.js'
 import { type FlatRoute, innermost } from './flatten-routes.js'
 
 /** What a route's layers allow a request. */
@@ -9,13 +10,13 @@ export interface RouteLimits {
   readonly timeout: number | undefined
 }
 
-/** Node's timers fire at once when they are given more. */
-const largest = 2 ** 31 - 1
-
 export function limitsOf(route: FlatRoute): RouteLimits {
   const checked = (name: keyof RouteLimits, unit: string, value: number | undefined) => {
-    if (value === undefined || (Number.isInteger(value) && value >= 1 && value <= largest)) return value
-    throw new ConfigError('invalid_route', `${route.label}: "${name}" takes a number of ${unit}, from 1 to ${largest}.`)
+    if (value === undefined || (Number.isInteger(value) && value >= 1 && value <= longestTimer)) return value
+    throw new ConfigError(
+      'invalid_route',
+      `${route.label}: "${name}" takes a number of ${unit}, from 1 to ${longestTimer}.`,
+    )
   }
   const timeout = innermost(route, 'timeout')
   return {

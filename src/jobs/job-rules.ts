@@ -2,6 +2,7 @@ import { Cron } from 'croner'
 import { z } from 'zod'
 import { ConfigError } from '../errors/index.js'
 import { Provider } from '../providers/provider.js'
+import { longestTimer } from '../settings/longest-timer.js'
 
 /** When a job enqueues itself. */
 export interface Schedule {
@@ -10,11 +11,7 @@ export interface Schedule {
   next(after: Date): Date | null
 }
 
-// Node fires a longer timer at once.
-const duration = z
-  .int('Expected whole milliseconds, of less than 24.8 days')
-  .min(0)
-  .max(2 ** 31 - 1)
+const duration = z.int('Expected whole milliseconds, of less than 24.8 days').min(0).max(longestTimer)
 
 /** The priorities that a job may have. */
 export const priorities: z.ZodNumber = z.number().int().min(-1000).max(1000)
