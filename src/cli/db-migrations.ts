@@ -151,7 +151,7 @@ function addReports(db: Command): void {
       withExistingDatabase(command, async (database, app) => {
         const all = await migrationStatus(database, { folder: folderOf(app), bind })
         const rows = all.map((each) => [each.name, each.bind, each.state, each.appliedAt?.toISOString()])
-        printTable(['MIGRATION', 'DATABASE', 'STATE', 'APPLIED AT'], rows)
+        printTable(['Migration', 'Database', 'State', 'Applied at'], rows)
       }),
     )
   subcommand(db, 'check', 'Fails where the models and the migrations differ. It needs no database.', [

@@ -1,4 +1,3 @@
-import { writeFile } from 'node:fs/promises'
 import type { Command } from 'commander'
 import { insideOf } from '../app/app-inside.js'
 import type { Guard } from '../http/layer.js'
@@ -6,6 +5,7 @@ import { openApiDocument } from '../http/openapi.js'
 import { loadApp } from './load-app.js'
 import { printTable } from './print-table.js'
 import { subcommand } from './subcommand.js'
+import { writeOutput } from './write-file.js'
 
 function nameOf(guard: Guard): string {
   return (typeof guard === 'function' ? guard.name : guard.definition.name) || '(unnamed)'
@@ -36,7 +36,6 @@ export function addInspectCommands(program: Command): void {
     .action(async ({ output }: { output?: string }, command: Command) => {
       const { parts, options } = insideOf(await loadApp(command))
       const text = `${JSON.stringify(openApiDocument(parts.routes, options.openapi || {}, parts.errorFormat), null, 2)}\n`
-      if (output === undefined) process.stdout.write(text)
-      else await writeFile(output, text)
+      await writeOutput({ file: output, force: true }, (write) => write(text))
     })
 }

@@ -28,7 +28,7 @@ function rowOf({ id, name, queue, state, attempts, runAt, error }: JobRecord): u
 }
 
 function addMove(group: Command, verb: 'retry' | 'cancel', summary: string): void {
-  subcommand(group, `${verb} <id...>`, summary, [`athanor jobs ${verb} ${someId}`]).action(
+  subcommand(group, `${verb} <ids...>`, summary, [`athanor jobs ${verb} ${someId}`]).action(
     (ids: string[], _, command: Command) =>
       withJobs(command, async (jobs) => {
         for (const id of ids) {

@@ -7,7 +7,7 @@ import { addInspectCommands } from './inspect.js'
 import { addJobCommands } from './jobs.js'
 import { ownPackage } from './own-package.js'
 import { addServeCommands } from './serve.js'
-import { examples, withAppOption } from './subcommand.js'
+import { examples } from './subcommand.js'
 
 /** The `athanor` command. */
 export function createProgram(): Command {
@@ -16,7 +16,9 @@ export function createProgram(): Command {
     .version(ownPackage().version)
     .showHelpAfterError('Add --help to see how it is used.')
     .addHelpText('after', examples(['athanor init shop', 'athanor run --watch', 'athanor db migrate --app src/api.ts']))
-  withAppOption(program).configureHelp({ showGlobalOptions: true })
+    // On the program, it is understood before or after any subcommand.
+    .option('--app <file>', 'the file whose default export is the app (default: app.ts or src/app.ts)')
+    .configureHelp({ showGlobalOptions: true })
 
   addInitCommand(program)
   addServeCommands(program)

@@ -5,11 +5,6 @@ export function examples(lines: readonly string[]): string {
   return `\n${lines.length > 1 ? 'Examples' : 'Example'}:\n${lines.map((line) => `  ${line}`).join('\n')}`
 }
 
-/** Adds `--app`. On the program, it is understood before or after any subcommand. */
-export function withAppOption(program: Command): Command {
-  return program.option('--app <file>', 'the file whose default export is the app (default: app.ts or src/app.ts)')
-}
-
 /** Adds a subcommand whose help ends in examples. `usage` is its name and arguments, as in `generate <name>`. */
 export function subcommand(parent: Command, usage: string, summary: string, shown: readonly string[]): Command {
   return parent.command(usage).description(summary).addHelpText('after', examples(shown))
