@@ -23,7 +23,9 @@ function plain(kind: Exclude<ScalarKind, 'string' | 'enum' | 'int' | 'decimal' |
 function faultInInner(inner: unknown, option: string): string | undefined {
   if (!(inner instanceof Field)) return `needs a field as its option "${option}"`
   const { fault, type, nullable, primaryKey, unique, index, readable, writable, validators, ...rest } = inner['~spec']
-  const flagged = nullable || primaryKey || unique || index || !writable || (!readable && !type.prepare)
+  // Its hashing, or its being write-only, would be lost too.
+  if (type.prepare) return `cannot take a password as its option "${option}". Use field.password() alone`
+  const flagged = nullable || primaryKey || unique || index || !writable || !readable
   if (flagged || validators.length > 0 || rest.default || rest.column || rest.alias || rest.schema) {
     return `takes only a type as its option "${option}". Move .nullable(), .private() and the like to the outer field`
   }

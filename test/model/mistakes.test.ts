@@ -28,6 +28,8 @@ describe('a mistake that fails at start-up', () => {
     ['is a kind of field', field.string],
     ['is neither a field nor', 'text'],
     ['is neither a field nor', Author],
+    ['cannot take a password', field.encrypted({ keys, of: field.password() })],
+    ['cannot take a password', field.custom({ stored: field.password(), ...codec })],
     ['Wrap it in a function', belongsTo(Author)],
     ['must return belongsTo', () => Author],
     ['has no option "maxLength"', field.string(loose({ maxLength: 5 })).nullable()],
