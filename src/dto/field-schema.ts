@@ -1,9 +1,10 @@
 import { z } from 'zod'
 import { ModelError } from '../errors/usage-errors.js'
 import type { FieldInfo } from '../model/field-info.js'
+import { wireValue } from '../model/field-type.js'
 import { defaultOf, parseValue } from '../model/field-values.js'
 import { Password } from '../model/password.js'
-import { fromJsonValue, type Scalar, toJsonValue } from '../model/scalar.js'
+import { fromJsonValue, type Scalar } from '../model/scalar.js'
 import { InvalidValue } from '../model/values/invalid-value.js'
 import type { Purpose } from './options.js'
 import { type Io, scalarJsonSchema } from './scalar-json-schema.js'
@@ -90,10 +91,6 @@ function decode({ type: { wire, sent } }: FieldInfo, json: unknown): unknown {
   return wire.kind === 'bytes' ? fromJsonValue(wire, json) : json
 }
 
-function encode({ type: { wire, sent } }: FieldInfo, value: unknown): unknown {
-  return value === null ? null : toJsonValue(wire, sent ? sent.encode(value) : value)
-}
-
 // A password stays the text that was sent, so that a handler can check it or compare it with a confirmation.
 const kept = (value: unknown, input: unknown): unknown => (value instanceof Password ? input : value)
 
@@ -118,7 +115,7 @@ function valueSchema(field: FieldInfo, { schema, validators }: Pick<FieldInfo, '
     in: schema ?? outlineOf(field.type.wire),
     out: z.unknown(),
     transform,
-    reverseTransform: (value) => (schema ? value : encode(field, value)),
+    reverseTransform: (value) => (schema ? value : wireValue(field.type, value)),
     field,
   })
 }
@@ -176,12 +173,12 @@ export function memberSchemaOf(field: FieldInfo, purpose: Purpose, identity: str
   const { description, example, readable } = field
   const meta: z.core.GlobalMeta = {}
   if (description !== undefined) meta.description = description
-  if (example !== undefined) meta.examples = [encode(field, stated(field, example, 'an example'))]
+  if (example !== undefined) meta.examples = [wireValue(field.type, stated(field, example, 'an example'))]
   if (!readable) meta.writeOnly = true
   if (purpose === 'write' && field.default) {
     // The document is public, so it shows no default of a field that clients may not read.
     const shown = readable && 'value' in field.default
-    meta.default = shown ? encode(field, stated(field, defaultOf(field), 'a default')) : undefined
+    meta.default = shown ? wireValue(field.type, stated(field, defaultOf(field), 'a default')) : undefined
   }
   return schemaFor(field, purpose, identity).register(z.globalRegistry, meta)
 }

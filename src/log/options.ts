@@ -76,7 +76,7 @@ export interface LogOptions {
   readonly destination?: 'stdout' | 'stderr' | { readonly file: string } | LogDestination | undefined
   /** By default `pretty` on a terminal, and `json` elsewhere. */
   readonly format?: (typeof logFormats)[number] | undefined
-  /** A longer body is logged as its size and type. By default 4,096. */
+  /** A body of more characters is logged as its size and type. By default 4,096. */
   readonly maxBodyLength?: number | undefined
   /** How many bytes may wait for a slow destination before lines are dropped. By default 16 MiB. */
   readonly bufferSize?: number | undefined

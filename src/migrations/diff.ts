@@ -255,7 +255,7 @@ export function diffSchemas(
 }
 
 /** Whether two tables differ in no more than the order of their parts. */
-export function isSameTable(one: Table, other: Table): boolean {
+function isSameTable(one: Table, other: Table): boolean {
   return isDeepStrictEqual(tableDefinition(one), tableDefinition(other))
 }
 

@@ -102,7 +102,7 @@ export async function missingSteps(db: Database, files: readonly MigrationFile[]
 }
 
 /** The migrations that take the files so far to the models. It throws where a change needs a decision. */
-export async function draftMigrations(
+async function draftMigrations(
   db: Database,
   files: readonly MigrationFile[],
   options: Partial<GenerateOptions>,

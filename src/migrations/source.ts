@@ -46,7 +46,7 @@ function literal(value: unknown, indent: string, lead: number, spread = false): 
 }
 
 /** A step as a call, with no comment. */
-export function callOf({ method, args }: Step, indent = ''): string {
+function callOf({ method, args }: Step, indent = ''): string {
   let call = `${indent}schema.${method}(`
   for (const [at, value] of args.entries()) {
     if (at > 0) call += ', '

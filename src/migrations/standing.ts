@@ -18,7 +18,7 @@ export interface MigrationStatus {
 }
 
 /** Whether a file still says what it did when it was applied. */
-export function isUnchanged(entry: Entry, file: MigrationFile): boolean {
+function isUnchanged(entry: Entry, file: MigrationFile): boolean {
   const codes = [entry.code_checksum, file.codeChecksum]
   return entry.checksum === file.checksum && (codes.includes(null) || codes[0] === codes[1])
 }

@@ -1,4 +1,4 @@
-import { parserFor, type Scalar } from './scalar.js'
+import { parserFor, type Scalar, toJsonValue } from './scalar.js'
 
 /** Some SQL for each database. */
 export interface PerDatabase {
@@ -38,4 +38,9 @@ export interface FieldType {
 /** The type of a built-in field. */
 export function scalarType(scalar: Scalar): FieldType {
   return { storage: scalar, wire: scalar, parse: parserFor(scalar), comparable: scalar.kind !== 'json' }
+}
+
+/** A field's value, `null` included, in the form that clients are sent. */
+export function wireValue({ wire, sent }: FieldType, value: unknown): unknown {
+  return value === null ? null : toJsonValue(wire, sent ? sent.encode(value) : value)
 }

@@ -117,7 +117,7 @@ function checkInheritance({ name, parent, root, inheritance, options, roles, ide
 /** Throws a `ModelError` for the first mistake that shows in a model alone, without its relations. */
 export function checkModel(model: ModelInfo): void {
   if (model.options.view && model.options.query) {
-    throw new ModelError('unknown_option', `${model.name} has both a view and a query. Give one.`)
+    throw new ModelError('invalid_option', `${model.name} has both a view and a query. Give one.`)
   }
   checkNames(model)
   checkKey(model)

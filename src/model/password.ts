@@ -2,6 +2,7 @@ import { randomBytes, type ScryptOptions, scrypt, scryptSync, timingSafeEqual } 
 import { AthanorError } from '../errors/athanor-error.js'
 import type { FieldType } from './field-type.js'
 import { InvalidValue } from './values/invalid-value.js'
+import { isWithin } from './values/numbers.js'
 import { parseText } from './values/text.js'
 
 /** How hard a password is to hash: scrypt's parameters, with N as its base-2 logarithm. */
@@ -98,8 +99,8 @@ function parsePassword(input: unknown): Password {
 /** What is wrong with a cost, if anything. The limits are scrypt's own, and those of the stored format. */
 export function faultInCost(cost: PasswordCost | undefined): string | undefined {
   if (cost === undefined) return undefined
-  const within = (value: number, max: number): boolean => Number.isInteger(value) && value >= 1 && value <= max
-  const fits = within(cost?.r, 99) && within(cost.p, 99) && within(cost.logN, Math.min(24, 16 * cost.r - 1))
+  const fits =
+    isWithin(cost?.r, 1, 99) && isWithin(cost.p, 1, 99) && isWithin(cost.logN, 1, Math.min(24, 16 * cost.r - 1))
   return fits ? undefined : 'needs a cost with r and p from 1 to 99, and logN from 1 to 24 and under 16 × r'
 }
 

@@ -1,8 +1,9 @@
 import { QueryError } from '../errors/usage-errors.js'
 import { ValidationError, type ValidationIssue } from '../errors/validation-error.js'
+import { wireValue } from './field-type.js'
 import { readNewValues } from './field-values.js'
 import { modelInfo } from './model-info.js'
-import { toJsonValue } from './scalar.js'
+import { faultInNames } from './option-faults.js'
 import type { AnyModel } from './shape.js'
 
 /** Given to a model's constructor in place of values, it makes a row for a decoder to fill. */
@@ -49,7 +50,7 @@ export class BaseRow {
     for (const { name, wireName, readable, type } of model.fields) {
       const value = this[name]
       if (!readable || value === undefined) continue
-      json[wireName] = value === null ? null : toJsonValue(type.wire, type.sent ? type.sent.encode(value) : value)
+      json[wireName] = wireValue(type, value)
     }
     for (const name of model.relationNames) {
       if (this[name] === undefined || !model.relations.get(name)?.readable) continue
@@ -58,10 +59,13 @@ export class BaseRow {
     return json
   }
 
-  toDict({ exclude = [] }: { exclude?: readonly PropertyKey[] } = {}): Record<string, unknown> {
+  toDict(options: { exclude?: readonly PropertyKey[] } = {}): Record<string, unknown> {
     const { name: model, fields, relationNames } = modelInfo(this.constructor as AnyModel)
     const names = [...fields.map(({ name }) => name), ...relationNames]
     // A misspelt name would let out the very secret that it was meant to keep back.
+    const fault = faultInNames(options, ['exclude'])
+    if (fault) throw new QueryError('unknown_option', `${model}.toDict() ${fault}.`)
+    const { exclude = [] } = options
     const unknown = exclude.find((name) => !names.includes(name as string) && !(name in this))
     if (unknown !== undefined) {
       throw new QueryError(

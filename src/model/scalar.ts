@@ -2,7 +2,7 @@ import type { ZodType } from 'zod'
 import { parseDate, parseDateTime } from './values/dates.js'
 import { InvalidValue } from './values/invalid-value.js'
 import { parseJson } from './values/json.js'
-import { parseBigInteger, parseDecimal, parseFloating, parseInteger } from './values/numbers.js'
+import { isWithin, parseBigInteger, parseDecimal, parseFloating, parseInteger } from './values/numbers.js'
 import { parseChoice, parseText, parseUuid } from './values/text.js'
 
 /** A built-in type of value. Every field is one of these in its column, and one of these in JSON. */
@@ -78,13 +78,11 @@ export function parserFor(scalar: Scalar): (input: unknown) => unknown {
 
 /** What is wrong with a scalar's parameters, if anything. The limits are those that all three databases share. */
 export function faultIn(scalar: Scalar): string | undefined {
-  const within = (value: number, min: number, max: number): boolean =>
-    Number.isInteger(value) && value >= min && value <= max
-  if (scalar.kind === 'string' && !within(scalar.max, 1, 16_000)) {
+  if (scalar.kind === 'string' && !isWithin(scalar.max, 1, 16_000)) {
     return 'needs a max from 1 to 16000. For longer text, use field.text()'
   }
-  if (scalar.kind === 'decimal' && !within(scalar.precision, 1, 65)) return 'needs a precision from 1 to 65'
-  if (scalar.kind === 'decimal' && !within(scalar.scale, 0, Math.min(30, scalar.precision))) {
+  if (scalar.kind === 'decimal' && !isWithin(scalar.precision, 1, 65)) return 'needs a precision from 1 to 65'
+  if (scalar.kind === 'decimal' && !isWithin(scalar.scale, 0, Math.min(30, scalar.precision))) {
     return 'needs a scale from 0 to 30, and no more than its precision'
   }
   if (scalar.kind === 'int' && scalar.bits !== 32 && scalar.bits !== 64) return 'needs 32 or 64 bits'

@@ -17,7 +17,7 @@ export interface RepositoryClass<Instance, InMode extends Mode = 'async'> {
 }
 
 /** The options that `RepositoryDefaults` has. */
-export const defaultNames: readonly string[] = ['load', 'where', 'orderBy', 'statement']
+const defaultNames: readonly string[] = ['load', 'where', 'orderBy', 'statement']
 
 /** Checks a repository's defaults. */
 export function readDefaults(given: unknown, allowed = defaultNames): Options {

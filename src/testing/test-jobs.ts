@@ -2,6 +2,7 @@ import { inspect } from 'node:util'
 import { insideOf } from '../app/app-inside.js'
 import type { App } from '../app/create-app.js'
 import { ConfigError } from '../errors/index.js'
+import { Job } from '../jobs/job.js'
 import { JobLine } from '../jobs/job-line.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import type { JobOf, JobRecord, JobState } from '../repository/job-queue.js'
@@ -56,9 +57,11 @@ export class TestJobs {
     job: JobOf<Input>,
     filter?: { readonly state?: JobState },
   ): Promise<(Omit<JobRecord, 'input'> & { readonly input: Input })[]>
-  async list(first: { name?: string; state?: JobState } = {}, second = first): Promise<JobRecord[]> {
+  async list(first?: JobOf<never> | { state?: JobState }, second?: { state?: JobState }): Promise<JobRecord[]> {
+    const [name, filter = {}] = first instanceof Job ? [first.name, second] : [undefined, first]
+    checkOptionNames('client.jobs.list', filter, ['state'])
     if (!insideOf(this.#app).jobs) return []
-    return (await this.#app.jobs.list({ name: first.name, state: second.state, limit: 2 ** 31 - 1 })).reverse()
+    return (await this.#app.jobs.list({ ...filter, name, limit: 2 ** 31 - 1 })).reverse()
   }
 
   /** Runs the waiting jobs one by one, with those that they enqueue, and gives them as they ended. */

@@ -44,6 +44,7 @@ describe('a row as data', () => {
 
   it('refuses to exclude a name that it does not have', () => {
     expect(() => row.toDict({ exclude: ['emial' as never] })).toThrow('User has no field "emial"')
+    expect(() => row.toDict({ exlude: ['email'] } as never)).toThrow('has no option "exlude"')
   })
 })
 

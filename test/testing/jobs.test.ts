@@ -14,6 +14,7 @@ it('runs no job until it is drained, and then delayed ones in the order of their
   await using client = await createTestClient({ jobs: [say], routes })
   await client.post('/')
   expect(await client.jobs.list(say, { state: 'waiting' })).toHaveLength(3)
+  await expect(client.jobs.list({ status: 'failed' } as never)).rejects.toMatchObject({ code: 'unknown_option' })
   expect(await client.jobs.drain({ delayed: false })).toMatchObject([{ input: 'now', state: 'completed' }])
   await client.jobs.drain()
   expect(ran).toEqual(['now', 'later', 'last'])

@@ -43,7 +43,7 @@ export const equalities: readonly string[] = [
   'not in',
 ]
 export const orderings: readonly string[] = ['<', '<=', '>', '>=', 'between', 'between symmetric']
-export const arithmetic: readonly string[] = ['+', '-', '*', '/', '%']
+const arithmetic: readonly string[] = ['+', '-', '*', '/', '%']
 /** Functions that give one of their arguments. */
 export const choosers: readonly string[] = ['coalesce', 'ifnull', 'nullif', 'greatest', 'least']
 

@@ -25,7 +25,7 @@ function read(given: true | CorsOptions) {
 }
 
 /** Whether a browser's `Origin` is one of those listed. */
-export function originMatcher(origins: readonly (string | RegExp)[]): (origin: string | undefined) => boolean {
+function originMatcher(origins: readonly (string | RegExp)[]): (origin: string | undefined) => boolean {
   const tests = origins.map((each) => {
     if (each instanceof RegExp) {
       // Left open, /shop\.example/ would let in shop.example.evil.test.

@@ -55,3 +55,8 @@ export function parseDecimal(input: unknown, precision: number, scale: number): 
   const negative = sign === '-' && /[1-9]/.test(digits)
   return `${negative ? '-' : ''}${whole || '0'}${scale ? `.${fraction.slice(0, scale).padEnd(scale, '0')}` : ''}`
 }
+
+/** Whether a value is a whole number from `min` to `max`. */
+export function isWithin(value: number, min: number, max: number): boolean {
+  return Number.isInteger(value) && value >= min && value <= max
+}

@@ -16,7 +16,7 @@ import { loadInto } from './batch-load.js'
 import { type Selection, selectRows } from './select.js'
 
 /** The lock that a write takes. */
-export const forUpdate: Lock = { mode: 'update', onLocked: 'wait' }
+const forUpdate: Lock = { mode: 'update', onLocked: 'wait' }
 
 /** Checks the option `lock`. */
 export function readLock(given: unknown): Lock | undefined {

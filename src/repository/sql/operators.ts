@@ -26,7 +26,7 @@ export function isSearchable({ type }: FieldInfo): boolean {
 }
 
 /** The operators that a field's filter may use. */
-export function operatorsFor(field: FieldInfo): readonly string[] {
+function operatorsFor(field: FieldInfo): readonly string[] {
   if (!field.type.comparable) return nullOperators
   return isSearchable(field) ? textOperators : valueOperators
 }

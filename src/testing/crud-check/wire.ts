@@ -1,17 +1,16 @@
 import { inspect, isDeepStrictEqual } from 'node:util'
 import type { FieldInfo } from '../../model/field-info.js'
+import { wireValue } from '../../model/field-type.js'
 import type { FieldValues } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import { snakeCase } from '../../model/naming.js'
-import { toJsonValue } from '../../model/scalar.js'
 
 export const show = (value: unknown): string => inspect(value, { breakLength: Infinity, maxStringLength: 80 })
 
 /** A field's value as JSON holds it. */
-export function onWire({ type: { wire, sent, parse } }: FieldInfo, given: unknown): unknown {
+export function onWire({ type }: FieldInfo, given: unknown): unknown {
   if (given === null || given === undefined) return null
-  const value = parse(given)
-  return JSON.parse(JSON.stringify(toJsonValue(wire, sent ? sent.encode(value) : value)))
+  return JSON.parse(JSON.stringify(wireValue(type, type.parse(given))))
 }
 
 /** The field that a member of a body or a response stands for. */

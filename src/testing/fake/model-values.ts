@@ -4,6 +4,7 @@ import type { FieldInfo } from '../../model/field-info.js'
 import type { FieldValues } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import { type Reference, referencesOf } from '../../model/references.js'
+import { fieldsOfGroup } from '../../model/table-plan.js'
 import { cannotMake, fakeValue } from './schema-value.js'
 import { attempts, fingerprint, type Source, type Want } from './source.js'
 
@@ -14,20 +15,17 @@ export function foreignKeysOf(model: ModelInfo, models: readonly ModelInfo[]): R
   return held.filter((one) => held.find(({ field }) => field === one.field) === one)
 }
 
-/** The groups of fields in which no two rows may agree. */
-function uniqueGroupsOf(model: ModelInfo): (readonly FieldInfo[])[] {
+/** Fields in which no two rows may agree. */
+type Group = readonly FieldInfo[]
+
+function uniqueGroupsOf(model: ModelInfo): Group[] {
   const declared = model.lineage.flatMap(({ options }) => options.uniques ?? [])
   return [
     model.key,
     ...model.fields.filter(({ unique }) => unique).map((field) => [field]),
-    ...declared.map((group) =>
-      ('fields' in group ? group.fields : group).flatMap((name) => model.field.get(name) ?? []),
-    ),
+    ...declared.map((group) => fieldsOfGroup(model, group)),
   ]
 }
-
-/** Fields in which no two rows may agree. */
-type Group = readonly FieldInfo[]
 
 /** Makes the values of one model's rows. */
 export class ModelFaker {

@@ -11,7 +11,7 @@ const byName: readonly (readonly [RegExp, number, number])[] = [
 ]
 
 /** The part of a range to draw from: a plausible one at first, and then ever other ones. */
-export function rangeFor({ name, attempt, source }: Want, min: number, max: number): [number, number] {
+function rangeFor({ name, attempt, source }: Want, min: number, max: number): [number, number] {
   const [, usualLow = 1, usualHigh = 100] = byName.find(([pattern]) => pattern.test(snakeCase(name))) ?? []
   const reach = attempt < 3 ? undefined : 10 ** source.int(0, 9)
   const low = reach === undefined ? usualLow : attempt >= 20 && attempt % 4 === 0 ? -reach : 0

@@ -1,10 +1,11 @@
 import type { z } from 'zod'
+import { definitionOf } from '../../dto/sent-form.js'
 import { fakeMembers, fakeValue, issuesIn, refused } from './schema-value.js'
 import { attempts, type Source, type Want } from './source.js'
 
 /** The objects that a schema takes one of, under its pipes and wrappers. */
 export function shapesOf(schema: z.core.$ZodType): z.core.$ZodShape[] {
-  const def = (schema as z.core.$ZodTypes)._zod.def
+  const def = definitionOf(schema)
   if (def.type === 'object') return [def.shape]
   if (def.type === 'union') return def.options.flatMap(shapesOf)
   if (def.type === 'pipe') return shapesOf(def.in._zod.def.type === 'transform' ? def.out : def.in)

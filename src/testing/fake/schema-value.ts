@@ -1,7 +1,9 @@
 import { z } from 'zod'
 import { fieldOf } from '../../dto/field-schema.js'
+import { type Definition, definitionOf } from '../../dto/sent-form.js'
 import type { FieldInfo } from '../../model/field-info.js'
-import { toJsonValue } from '../../model/scalar.js'
+import { wireValue } from '../../model/field-type.js'
+import { intRanges } from '../../model/values/numbers.js'
 import { TestError } from '../test-error.js'
 import { fakeDate, fakeDecimal, fakeFloat, fakeInteger } from './numbers.js'
 import { attempts, fingerprint, type Want } from './source.js'
@@ -9,7 +11,6 @@ import { type CheckDefinition, checksOf, fakeString, sizeOf } from './strings.js
 import { fakeText } from './text.js'
 
 type Schema = z.core.$ZodType
-type Definition = z.core.$ZodTypes['_zod']['def']
 
 /** Past this depth all that may be left out is, which ends a schema that refers to itself. */
 const shallow = 4
@@ -70,8 +71,7 @@ function fakeWire(field: FieldInfo, asked: Want): unknown {
   const { wire, prepare } = field.type
   const { faker } = want.source
   if (field.example !== undefined && want.attempt === attempts - 1) {
-    const value = field.type.parse(field.example)
-    return field.schema || prepare ? field.example : toJsonValue(wire, field.type.sent?.encode(value) ?? value)
+    return field.schema || prepare ? field.example : wireValue(field.type, field.type.parse(field.example))
   }
   if (field.schema) return draw(field.schema, want, wire.kind === 'string' ? wire.max : undefined)
   switch (wire.kind) {
@@ -83,7 +83,7 @@ function fakeWire(field: FieldInfo, asked: Want): unknown {
     case 'enum':
       return want.source.pick(wire.values)
     case 'int':
-      return fakeInteger(want, -(2 ** 31), 2 ** 31 - 1)
+      return fakeInteger(want, intRanges[32].min, intRanges[32].max)
     case 'bigint':
       return String(fakeInteger(want, -(2 ** 53), 2 ** 53))
     case 'float':
@@ -107,7 +107,7 @@ function fakeWire(field: FieldInfo, asked: Want): unknown {
 function draw(schema: Schema, want: Want, longest?: number): unknown {
   const field = fieldOf(schema)
   if (field) return fakeWire(field, want)
-  const def = schema._zod.def as Definition
+  const def = definitionOf(schema)
   const checks = checksOf(schema)
   const { source } = want
   switch (def.type) {
@@ -189,7 +189,7 @@ function drawBackwards(def: z.core.$ZodPipeDef, want: Want) {
   const value = draw(def.out, want)
   if (def.reverseTransform) return def.reverseTransform(value, { value, issues: [] })
   let first: Definition = def
-  while (first.type === 'pipe') first = first.in._zod.def as Definition
+  while (first.type === 'pipe') first = definitionOf(first.in)
   return first.type === 'string' ? String(value) : value
 }
 

@@ -50,7 +50,7 @@ function hashName(column: string): string {
   return shorten(`${column}_sha256`)
 }
 
-export function mysqlColumn(column: Column, type: string): Sql {
+function mysqlColumn(column: Column, type: string): Sql {
   const value = defaultOf(column, mysqlConstants)
   return words(
     sql.id(column.name),
