@@ -1,0 +1,112 @@
+import { connect } from 'athanor'
+import { expect } from 'vitest'
+import { range } from '../database/fixture.js'
+import { rawQuery } from '../support/databases.js'
+import { send } from '../support/process.js'
+import { Account, accountCount, models, openingBalance, type Transfer, type Way } from './bank.js'
+
+/** Makes the bank's tables and accounts, and gives the URL back. */
+export async function openBank(url: string) {
+  const db = await connect({ url, models })
+  await db.createAll()
+  await db.repository(Account).addMany(range(accountCount).map((id) => ({ id, balance: openingBalance })))
+  await db.close()
+  return url
+}
+
+/** Takes the lower account first, as code that avoids deadlocks does. */
+export function transferOf(id: number, way: Way): Transfer {
+  const from = id % accountCount
+  const to = (from + 1 + (Math.floor(id / accountCount) % (accountCount - 1))) % accountCount
+  const amount = 1 + (id % 97)
+  const entries = [
+    { account: from + 1, amount: -amount },
+    { account: to + 1, amount },
+  ]
+  return { id, way, entries: entries.sort((a, b) => a.account - b.account) }
+}
+
+/** A note's length, a folder's pages or a transfer's entries. It is undefined for what is not stored. */
+type Size = number | undefined
+
+// One statement reads one snapshot, even while the session of a killed process is still committing.
+const everything = `
+  select 'note' as kind, id, length(text) as size from note
+  union all select 'folder', id, (select count(*) from page where folder_id = folder.id) from folder
+  union all select 'transfer', transfer, count(*) from entry group by transfer
+  union all select 'account', id, balance - (select coalesce(sum(amount), 0) from entry where entry.account = account.id) from account`
+
+/** The bank's clients. They remember what each answer promised, to hold the database to it. */
+export class Ledger {
+  /** The answers so far, counted by status and code, such as `201` and `503 unavailable`. */
+  readonly answers: Record<string, number> = {}
+  acknowledged = 0
+  onAcknowledged = () => {}
+  readonly #allowed = new Map<string, Size[]>()
+  #lastId = 0
+
+  constructor() {
+    for (const id of range(accountCount)) this.#allowed.set(`account ${id}`, [openingBalance])
+  }
+
+  /** Gives the answer's status and code, or `none`. */
+  async ask(method: string, url: string, json?: unknown) {
+    const answer = await send(method, url, json).then(
+      ({ status, body }) => (status < 400 ? `${status}` : `${status} ${body.code}`),
+      () => 'none',
+    )
+    this.answers[answer] = (this.answers[answer] ?? 0) + 1
+    return answer
+  }
+
+  transfer(address: string, transfer: Transfer) {
+    const size = transfer.declined ? undefined : transfer.entries.length
+    return this.#write(`transfer ${transfer.id}`, size, 'POST', `${address}/transfers`, transfer)
+  }
+
+  /** Has 16 clients write in every way for as long as `goOn` holds. Texts have `length` characters, or twice that. */
+  async load(address: string, goOn: () => boolean, length = 10) {
+    const text = 'x'.repeat(length)
+    const errands = [
+      async (id: number) => {
+        const [key, url] = [`note ${id}`, `${address}/notes/${id}`]
+        if ((await this.#write(key, length, 'POST', `${address}/notes`, { id, text })) !== '201') return
+        await this.ask('GET', url)
+        if ((await this.#write(key, 2 * length, 'PATCH', url, { text: text + text })) !== '200') return
+        if (id % 3 === 0) await this.#write(key, undefined, 'DELETE', url)
+      },
+      (id: number) => this.#write(`folder ${id}`, 2, 'POST', `${address}/folders`, { id, pages: [{ text }, { text }] }),
+      (id: number) => this.transfer(address, transferOf(id, 'increment')),
+      (id: number) => this.transfer(address, { ...transferOf(id, 'lock'), declined: id % 3 === 0 }),
+    ]
+    await Promise.all(
+      range(16).map(async () => {
+        while (goOn()) await errands[++this.#lastId % errands.length]?.(this.#lastId)
+      }),
+    )
+  }
+
+  /** Every write that was acknowledged is there, none that was refused, and none in part. */
+  async audit(url: string) {
+    const stored = new Map((await rawQuery(url, everything)).map((row) => [`${row.kind} ${row.id}`, Number(row.size)]))
+    const wrong = [...new Set([...stored.keys(), ...this.#allowed.keys()])]
+      .map((key) => ({ key, stored: stored.get(key), allowed: this.#allowed.get(key) }))
+      .filter(({ stored, allowed }) => !allowed?.includes(stored))
+    expect(wrong).toEqual([])
+    const [total] = await rawQuery(url, 'select sum(balance) as sum from account')
+    expect(Number(total?.sum)).toBe(accountCount * openingBalance)
+    if (url.startsWith('sqlite:'))
+      expect(await rawQuery(url, 'pragma integrity_check')).toEqual([{ integrity_check: 'ok' }])
+  }
+
+  async #write(key: string, size: Size, method: string, url: string, json?: unknown) {
+    const before = this.#allowed.get(key) ?? [undefined]
+    const answer = await this.ask(method, url, json)
+    if (answer.startsWith('2')) {
+      this.#allowed.set(key, [size])
+      this.acknowledged++
+      this.onAcknowledged()
+    } else this.#allowed.set(key, ['none', '503 commit_unknown'].includes(answer) ? [...before, size] : before)
+    return answer
+  }
+}
