@@ -3,6 +3,7 @@ import { typeSchemaOf } from '../dto/field-schema.js'
 import { definitionOf, unwrapped } from '../dto/sent-form.js'
 import { commaSeparated } from '../http/request-input.js'
 import type { FieldInfo } from '../model/field-info.js'
+import { memoize } from '../model/memoize.js'
 import { isSearchable } from '../repository/sql/operators.js'
 
 /** A query parameter that stands for one operator on one field. */
@@ -19,10 +20,13 @@ export function showsText(field: FieldInfo): boolean {
 
 export const searchedText = z.string().max(1000).optional()
 const flag = z.boolean().optional()
+const atMostAThousand = z.maxLength(1000)
+const two = z.length(2, 'Expected two values')
 
 /** A parameter that is repeated, or given once with commas between its items. */
-export function listParameter(array: z.ZodArray): z.ZodType {
-  const schema = array.optional()
+function listParameter(element: z.ZodType, length: z.core.$ZodCheck<unknown[]>): z.ZodType {
+  // Made in one step, since `.max()` would make the array a second time.
+  const schema = new z.ZodArray({ type: 'array', element, checks: [length] }).optional()
   commaSeparated.add(schema)
   return schema
 }
@@ -33,7 +37,7 @@ function fitsInText({ type: { wire } }: FieldInfo): boolean {
   return !['object', 'array', 'record', 'tuple'].includes(definitionOf(unwrapped(wire.schema)).type)
 }
 
-function operatorsOf(field: FieldInfo): Record<string, z.ZodType> {
+const operatorsOf = memoize((field: FieldInfo) => {
   const { wire } = field.type
   const comparable = field.type.comparable && fitsInText(field)
   const value = typeSchemaOf(field)
@@ -43,10 +47,10 @@ function operatorsOf(field: FieldInfo): Record<string, z.ZodType> {
     for (const name of names) operators[name] = schema
   }
   if (comparable) add(one, 'eq', 'ne')
-  if (comparable && wire.kind !== 'boolean') add(listParameter(z.array(value).max(1000)), 'in', 'notIn')
+  if (comparable && wire.kind !== 'boolean') add(listParameter(value, atMostAThousand), 'in', 'notIn')
   if (comparable && !['boolean', 'enum', 'bytes'].includes(wire.kind)) {
     add(one, 'gt', 'gte', 'lt', 'lte')
-    add(listParameter(z.array(value).length(2, 'Expected two values')), 'between')
+    add(listParameter(value, two), 'between')
   }
   if (showsText(field) && wire.kind !== 'enum') {
     add(searchedText, 'contains', 'startsWith', 'endsWith')
@@ -54,6 +58,12 @@ function operatorsOf(field: FieldInfo): Record<string, z.ZodType> {
   }
   if (field.nullable) add(flag, 'isNull')
   return operators
+})
+
+/** The filter that is one operator on a field, if the field has that operator. */
+export function filterBy(field: FieldInfo, operator: string): FieldFilter | undefined {
+  const schema = operatorsOf(field)[operator]
+  return schema && { schema, field: field.name, operator }
 }
 
 /** The filters on a field, by parameter: `dob` and `dob[gte]`, under its name on the wire. */

@@ -1,11 +1,10 @@
 import { z } from 'zod'
-import { typeSchemaOf } from '../dto/field-schema.js'
 import { ValidationError } from '../errors/index.js'
 import type { FieldInfo } from '../model/field-info.js'
 import type { ModelInfo } from '../model/model-info.js'
 import type { AnyModel, FieldName, FieldsWith, ShapeOf } from '../model/shape.js'
 import { limitsOf } from './crud-limits.js'
-import { type FieldFilter, fieldFilters, listParameter, searchedText, showsText } from './field-filters.js'
+import { type FieldFilter, fieldFilters, filterBy, searchedText, showsText } from './field-filters.js'
 import { listedAmong } from './listed-names.js'
 
 type Readable<M extends AnyModel, Names> = Exclude<Names, FieldsWith<ShapeOf<M>, 'hidden'>>
@@ -40,26 +39,25 @@ const reserved = [
 
 const caseOperators = ['eq', 'ne', 'in', 'notIn', 'contains', 'startsWith', 'endsWith']
 
+const searchStringSchema = searchedText.describe('Text to find, in any letter case')
+const sortOrderSchema = z.enum(['asc', 'desc']).optional().describe('The direction of the fields that have no "-"')
+
 export function queryRefusal(path: string, message: string): ValidationError {
   return new ValidationError([{ in: 'query', path, message }])
 }
 
-function shorthandFilters(model: ModelInfo, open: readonly FieldInfo[]): [string, FieldFilter][] {
-  const filters: [string, FieldFilter][] = []
-  const [key] = model.key
-  if (key && open.includes(key) && model.key.length === 1) {
-    filters.push([
-      'ids',
-      { schema: listParameter(z.array(typeSchemaOf(key)).max(1000)), field: key.name, operator: 'in' },
-    ])
-  }
-  for (const event of ['created', 'updated'] as const) {
-    const stamp = model.roles[`${event}At`]
-    if (!stamp || !open.includes(stamp)) continue
-    const filter = { schema: typeSchemaOf(stamp).optional(), field: stamp.name }
-    filters.push([`${event}Before`, { ...filter, operator: 'lt' }], [`${event}After`, { ...filter, operator: 'gt' }])
-  }
-  return filters
+function shorthandFilters({ key, roles }: ModelInfo, open: readonly FieldInfo[]): [string, FieldFilter][] {
+  const shorthands = [
+    ['ids', key.length === 1 ? key[0] : undefined, 'in'],
+    ['createdBefore', roles.createdAt, 'lt'],
+    ['createdAfter', roles.createdAt, 'gt'],
+    ['updatedBefore', roles.updatedAt, 'lt'],
+    ['updatedAfter', roles.updatedAt, 'gt'],
+  ] as const
+  return shorthands.flatMap(([name, field, operator]): [string, FieldFilter][] => {
+    const filter = field && open.includes(field) && filterBy(field, operator)
+    return filter ? [[name, filter]] : []
+  })
 }
 
 /** The parameters that narrow and order a model's list, and what they mean. It knows only the fields that are shown. */
@@ -101,10 +99,10 @@ export class FilterReader {
     )
     const terms = z.array(z.enum([...this.#sortable.keys()]))
     this.shape = {
-      ...(this.#search.length > 0 && { searchString: searchedText.describe('Text to find, in any letter case') }),
+      ...(this.#search.length > 0 && { searchString: searchStringSchema }),
       ...(this.#sortable.size > 0 && {
         orderBy: terms.optional().describe('Fields to sort by. A "-" sorts downwards'),
-        sortOrder: z.enum(['asc', 'desc']).optional().describe('The direction of the fields that have no "-"'),
+        sortOrder: sortOrderSchema,
       }),
       ...Object.fromEntries([...this.#filters].map(([name, { schema }]) => [name, schema])),
     }

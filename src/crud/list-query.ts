@@ -24,6 +24,8 @@ export interface ListOptions {
   cursor?: string
 }
 
+const optionalPage = currentPageSchema.optional().describe('The page to send, from 1')
+
 /** All the parameters of a generated list, and what they mean to its repository. */
 export class ListQuery {
   readonly schema: z.ZodObject
@@ -32,7 +34,7 @@ export class ListQuery {
   constructor({ owner, model, options, includes, limits }: Resource, shown: ReadonlyMap<FieldInfo, string>) {
     this.#filters = new FilterReader(owner, model, shown, options)
     this.schema = sparseObject({
-      currentPage: currentPageSchema.optional().describe('The page to send, from 1'),
+      currentPage: optionalPage,
       pageSize: pageSizeSchema(limits.maxPageSize),
       ...(this.#filters.showsKey && { cursor: cursorSchema }),
       ...includeParameter(includes),

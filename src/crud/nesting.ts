@@ -4,6 +4,7 @@ import { ConfigError, ValidationError } from '../errors/index.js'
 import { pathParameter } from '../http/flatten-routes.js'
 import type { Catalog } from '../model/catalog.js'
 import type { FieldInfo } from '../model/field-info.js'
+import { memoize } from '../model/memoize.js'
 import type { ModelInfo } from '../model/model-info.js'
 import type { AnyModel } from '../model/shape.js'
 import type { Database } from '../repository/database.js'
@@ -17,15 +18,22 @@ interface Level {
   readonly given: Map<FieldInfo, string>
 }
 
+const keysNamedFromAfar = memoize((catalog: Catalog) => {
+  const keys = new Map<FieldInfo, [ModelInfo, FieldInfo]>()
+  const relations = catalog.models.flatMap((model) => [...model.relations.values()])
+  // Backwards, so that the first relation to name a key is the one that stays.
+  for (const { kind, owner, target, near, far, link } of relations.reverse()) {
+    if (link) keys.set(link.far, [target, far]).set(link.near, [owner, near])
+    else if (kind !== 'belongsTo') keys.set(far, [owner, near])
+  }
+  return keys
+})
+
 /** The model and field that a foreign key refers to, from whichever end the relation was declared. */
 export function referredBy(catalog: Catalog, model: ModelInfo, key: FieldInfo): [ModelInfo, FieldInfo] | undefined {
   const own = [...model.relations.values()].find(({ kind, near }) => kind === 'belongsTo' && near === key)
   if (own) return [own.target, own.far]
-  for (const { kind, owner, target, near, far, link } of catalog.models.flatMap((it) => [...it.relations.values()])) {
-    if (link?.near === key || (!link && kind !== 'belongsTo' && far === key)) return [owner, near]
-    if (link?.far === key) return [target, far]
-  }
-  return undefined
+  return keysNamedFromAfar(catalog).get(key)
 }
 
 function whereOf({ given }: Level, params: Values): Values {

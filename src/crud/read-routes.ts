@@ -9,9 +9,10 @@ import { type CallOptions, type Resource, resourceRoute } from './resource.js'
 import { restateRefusal } from './restate-refusal.js'
 import { RowView } from './row-view.js'
 
+const byOffset = z.int().nonnegative().optional().describe('Absent when paging by cursor')
+const nextCursor = z.string().nullable().optional().describe('Only when paging by cursor. Null on the last page')
+
 function pageSchema(name: string, row: z.ZodType): z.ZodType {
-  const byOffset = z.int().nonnegative().optional().describe('Absent when paging by cursor')
-  const nextCursor = z.string().nullable().optional().describe('Only when paging by cursor. Null on the last page')
   return z
     .object({ items: z.array(row), total: byOffset, limit: byOffset, offset: byOffset, nextCursor })
     .meta({ id: `${name}Page` })

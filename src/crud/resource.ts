@@ -66,6 +66,8 @@ interface Declaration extends RouteOptions {
   readonly traits?: RouteTraits
 }
 
+const noQuery = z.strictObject({})
+
 function referredFrom(catalog: Catalog, model: ModelInfo, written: readonly RelationInfo[]): ModelInfo[] {
   const related = written.map(({ target }) => target)
   const members = [model, ...related].flatMap((each) => catalog.family(each))
@@ -96,7 +98,7 @@ export function resourceRoute<Query>(
     method,
     path ?? (key.path || '/'),
     {
-      query: z.strictObject({}),
+      query: noQuery,
       params: Object.keys(params).length > 0 ? z.object(params) : undefined,
       summary: `${pascalCase(verb)} ${noun}`,
       ...options,

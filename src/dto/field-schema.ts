@@ -3,6 +3,7 @@ import { ModelError } from '../errors/usage-errors.js'
 import type { FieldInfo } from '../model/field-info.js'
 import { wireValue } from '../model/field-type.js'
 import { defaultOf, parseValue } from '../model/field-values.js'
+import { memoize } from '../model/memoize.js'
 import { Password } from '../model/password.js'
 import { fromJsonValue, type Scalar } from '../model/scalar.js'
 import { InvalidValue } from '../model/values/invalid-value.js'
@@ -84,6 +85,18 @@ function outlineOf(wire: Scalar): z.ZodType {
   }
 }
 
+const outlines = new Map<Scalar['kind'], z.ZodType>()
+
+/** A Zod schema is slow to make, and most kinds have one outline for all their fields. */
+function sharedOutlineOf(wire: Scalar): z.ZodType {
+  if (wire.kind === 'enum') return outlineOf(wire)
+  const outline = outlines.get(wire.kind) ?? outlineOf(wire)
+  outlines.set(wire.kind, outline)
+  return outline
+}
+
+const anything = z.unknown()
+
 /** From JSON to what a repository takes for the field. */
 function decode({ type: { wire, sent } }: FieldInfo, json: unknown): unknown {
   if (json === null) return null
@@ -112,8 +125,8 @@ function valueSchema(field: FieldInfo, { schema, validators }: Pick<FieldInfo, '
   }
   return new ZodField({
     type: 'pipe',
-    in: schema ?? outlineOf(field.type.wire),
-    out: z.unknown(),
+    in: schema ?? sharedOutlineOf(field.type.wire),
+    out: anything,
     transform,
     reverseTransform: (value) => (schema ? value : wireValue(field.type, value)),
     field,
@@ -130,15 +143,13 @@ function passes({ owner, name }: FieldInfo, verdict: unknown): boolean {
 }
 
 /** From a value on the wire to the field's, by its type alone: no validators, schema of the user's own, default or null. */
-export function typeSchemaOf(field: FieldInfo): z.ZodType {
-  return valueSchema(field, { validators: [] })
-}
+export const typeSchemaOf: (field: FieldInfo) => z.ZodType = memoize((field) => valueSchema(field, { validators: [] }))
 
 /** From what a client writes to the field's value, with the field's own schema and validators, and `null` if it is nullable. */
-export function inputSchemaOf(field: FieldInfo): z.ZodType {
-  const schema = valueSchema(field, field)
+export const inputSchemaOf: (field: FieldInfo) => z.ZodType = memoize((field) => {
+  const schema = field.schema || field.validators.length > 0 ? valueSchema(field, field) : typeSchemaOf(field)
   return field.nullable ? schema.nullable() : schema
-}
+})
 
 /** Checks a value that the model itself gave. */
 function stated(field: FieldInfo, input: unknown, what: string): unknown {
@@ -168,8 +179,7 @@ function schemaFor(field: FieldInfo, purpose: Purpose, identity: string): z.ZodT
   return purpose === 'patch' || field.nullable ? schema.optional() : schema
 }
 
-/** A field as a member of a DTO. `identity` is what the discriminator holds for the DTO's model. */
-export function memberSchemaOf(field: FieldInfo, purpose: Purpose, identity: string): z.ZodType {
+function describedSchemaFor(field: FieldInfo, purpose: Purpose, identity: string): z.ZodType {
   const { description, example, readable } = field
   const meta: z.core.GlobalMeta = {}
   if (description !== undefined) meta.description = description
@@ -180,5 +190,19 @@ export function memberSchemaOf(field: FieldInfo, purpose: Purpose, identity: str
     const shown = readable && 'value' in field.default
     meta.default = shown ? wireValue(field.type, stated(field, defaultOf(field), 'a default')) : undefined
   }
-  return schemaFor(field, purpose, identity).register(z.globalRegistry, meta)
+  const schema = schemaFor(field, purpose, identity)
+  if (Object.keys(meta).length === 0) return schema
+  // The schemas inside are shared, so one that has no wrapper of its own is made anew.
+  const isShared = schema === typeSchemaOf(field) || schema === inputSchemaOf(field)
+  return (isShared ? schema.clone(schema.def) : schema).register(z.globalRegistry, meta)
+}
+
+const membersOf = memoize<FieldInfo, Map<string, z.ZodType>>(() => new Map())
+
+/** A field as a member of a DTO. `identity` is what the discriminator holds for the DTO's model. */
+export function memberSchemaOf(field: FieldInfo, purpose: Purpose, identity: string): z.ZodType {
+  const [members, key] = [membersOf(field), `${purpose} ${identity}`]
+  const schema = members.get(key) ?? describedSchemaFor(field, purpose, identity)
+  members.set(key, schema)
+  return schema
 }
