@@ -62,14 +62,15 @@ function shorthandFilters({ key, roles }: ModelInfo, open: readonly FieldInfo[])
 
 /** The parameters that narrow and order a model's list, and what they mean. It knows only the fields that are shown. */
 export class FilterReader {
-  readonly shape: Readonly<Record<string, z.ZodType>>
   /** Whether the whole key is shown. A cursor would give it away. */
   readonly showsKey: boolean
   readonly #model: ModelInfo
-  readonly #filters: ReadonlyMap<string, FieldFilter>
+  /** The fields that have filters, each with its name on the wire. */
+  readonly #filtered: ReadonlyMap<FieldInfo, string>
   readonly #sortable: ReadonlyMap<string, { field: string; direction?: Direction }>
   readonly #search: readonly string[]
   readonly #maxTerms: number
+  #madeFilters: ReadonlyMap<string, FieldFilter> | undefined
 
   constructor(owner: string, model: ModelInfo, shown: ReadonlyMap<FieldInfo, string>, choices: FilterChoices) {
     const fields = [...shown.keys()]
@@ -87,18 +88,30 @@ export class FilterReader {
     this.#maxTerms = limitsOf(owner, choices).maxFilterTerms
     this.showsKey = model.key.length > 0 && model.key.every((field) => shown.has(field))
     this.#search = chosen('search', 'text field', texts, prose).map(({ name }) => name)
-    this.#filters = new Map([
-      ...shorthandFilters(model, filtered),
-      ...filtered.flatMap((field) => fieldFilters(field, keyOf(field))).filter(([name]) => !reserved.includes(name)),
-    ])
+    this.#filtered = new Map(filtered.map((field) => [field, keyOf(field)]))
     this.#sortable = new Map(
       chosen('sort', 'comparable field', comparable).flatMap((field) => [
         [keyOf(field), { field: field.name }],
         [`-${keyOf(field)}`, { field: field.name, direction: 'desc' }],
       ]),
     )
+  }
+
+  /** There are a hundred or so, and they are made on first use. */
+  get #filters(): ReadonlyMap<string, FieldFilter> {
+    this.#madeFilters ??= new Map([
+      ...shorthandFilters(this.#model, [...this.#filtered.keys()]),
+      ...[...this.#filtered]
+        .flatMap(([field, key]) => fieldFilters(field, key))
+        .filter(([name]) => !reserved.includes(name)),
+    ])
+    return this.#madeFilters
+  }
+
+  /** The schema of each parameter. */
+  shape(): Record<string, z.ZodType> {
     const terms = z.array(z.enum([...this.#sortable.keys()]))
-    this.shape = {
+    return {
       ...(this.#search.length > 0 && { searchString: searchStringSchema }),
       ...(this.#sortable.size > 0 && {
         orderBy: terms.optional().describe('Fields to sort by. A "-" sorts downwards'),

@@ -32,7 +32,7 @@ export function listFilters(model: AnyModel, given: object = {}): Provider {
   const name = `listFilters(${info.name})`
   checkOptionNames(name, options, ['filter', 'sort', 'search', 'dto', 'maxFilterTerms'])
   const reader = new FilterReader(name, info, shownFields(name, info, options.dto), options)
-  return provide({ name, query: sparseObject(reader.shape) }, ({ query }) => {
+  return provide({ name, query: sparseObject(reader.shape()) }, ({ query }) => {
     const orderBy = reader.order(query)
     return { where: { and: reader.conditions(query) }, ...(orderBy && { orderBy }) }
   })

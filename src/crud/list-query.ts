@@ -1,4 +1,5 @@
 import type { z } from 'zod'
+import { deferredParameters } from '../http/deferred-schema.js'
 import type { FieldInfo } from '../model/field-info.js'
 import { type Direction, type FilterParameters, FilterReader, queryRefusal } from './filter-reader.js'
 import { includeParameter, type Load } from './includes.js'
@@ -28,18 +29,20 @@ const optionalPage = currentPageSchema.optional().describe('The page to send, fr
 
 /** All the parameters of a generated list, and what they mean to its repository. */
 export class ListQuery {
-  readonly schema: z.ZodObject
+  readonly schema: z.ZodLazy<z.ZodObject>
   readonly #filters: FilterReader
 
   constructor({ owner, model, options, includes, limits }: Resource, shown: ReadonlyMap<FieldInfo, string>) {
     this.#filters = new FilterReader(owner, model, shown, options)
-    this.schema = sparseObject({
-      currentPage: optionalPage,
-      pageSize: pageSizeSchema(limits.maxPageSize),
-      ...(this.#filters.showsKey && { cursor: cursorSchema }),
-      ...includeParameter(includes),
-      ...this.#filters.shape,
-    })
+    this.schema = deferredParameters(() =>
+      sparseObject({
+        currentPage: optionalPage,
+        pageSize: pageSizeSchema(limits.maxPageSize),
+        ...(this.#filters.showsKey && { cursor: cursorSchema }),
+        ...includeParameter(includes),
+        ...this.#filters.shape(),
+      }),
+    )
   }
 
   /** The conditions in `always` hold beside the client's. */

@@ -64,12 +64,6 @@ function refuseIfFalse(_: Exchange, verdict: unknown): undefined {
 class RouteCompiler {
   readonly #steps: Step[] = []
   readonly #inputs: RequestInput[] = []
-  readonly #declared = {
-    path: new Set<string>(),
-    query: new Set<string>(),
-    header: new Set<string>(),
-    cookie: new Set<string>(),
-  }
   readonly #plan: ProviderPlan
   #validated = 0
 
@@ -230,7 +224,7 @@ class RouteCompiler {
   /** Gives the slots where the validated parameters will be found. */
   #declare({ params, query, headers, cookies }: ProviderInputs) {
     const add = (location: ParameterLocation, schema: z.ZodType | undefined) =>
-      schema && this.#inputs.push(parameterInput(location, schema, this.route, this.#declared[location])) - 1
+      schema && this.#inputs.push(parameterInput(location, schema, this.route, this.#inputs)) - 1
     return {
       params: add('path', params),
       query: add('query', query),

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { dtoInfoOf } from '../dto/dto-object.js'
 import type { Catalog } from '../model/catalog.js'
+import { isDeferred } from './deferred-schema.js'
 import type { FlatRoute } from './flatten-routes.js'
 
 type Schema = z.core.$ZodType
@@ -9,6 +10,7 @@ type Schema = z.core.$ZodType
 const maxSchemasInRoute = 5000
 
 function partsOf(schema: Schema): Schema[] {
+  if (isDeferred(schema)) return []
   const { def } = (schema as z.core.$ZodTypes)._zod
   if (def.type === 'lazy') return [(schema as z.core.$ZodLazy)._zod.innerType]
   const parts: unknown[] =

@@ -4,6 +4,7 @@ import { ConfigError, type ValidationIssue } from '../errors/index.js'
 import { badText, unstorable } from './check-text.js'
 import { coercionFor } from './coercion.js'
 import { cookiesOf } from './cookies.js'
+import { isDeferred } from './deferred-schema.js'
 import type { FlatRoute } from './flatten-routes.js'
 import { issuesOf, type Validated, validatorFor } from './validator.js'
 
@@ -47,13 +48,29 @@ function objectOf(schema: z.core.$ZodType): z.core.$ZodObjectDef | undefined {
   return definition?.type === 'object' ? definition : undefined
 }
 
-/** `declared` holds the names that any schema of the route reads here, and is complete before the first request. */
+function deferredInput(location: ParameterLocation, make: () => RequestInput): RequestInput {
+  let made: RequestInput | undefined
+  const input = () => (made ??= make())
+  return {
+    location,
+    get shape() {
+      return input().shape
+    },
+    read: (request) => input().read(request),
+    issues: (error) => input().issues(error),
+  }
+}
+
+const nameOf = (location: ParameterLocation, key: string) => (location === 'header' ? key.toLowerCase() : key)
+
+/** `inputs` holds all those of the route, and is complete before the first request. */
 export function parameterInput(
   location: ParameterLocation,
   schema: z.ZodType,
   route: FlatRoute,
-  declared: Set<string>,
+  inputs: readonly RequestInput[],
 ): RequestInput {
+  if (isDeferred(schema)) return deferredInput(location, () => parameterInput(location, schema.unwrap(), route, inputs))
   const object = objectOf(schema)
   if (!object) {
     throw new ConfigError(
@@ -70,10 +87,8 @@ export function parameterInput(
           `${route.label} reads the parameter "${key}". Add ":${key}" to its path.`,
         )
       }
-      const name = location === 'header' ? key.toLowerCase() : key
       const splitting = location === 'header' ? 'always' : commaSeparated.has(field) ? 'single' : 'safe'
-      declared.add(name)
-      return [name, { key, coerce: coercionFor(field, splitting) }]
+      return [nameOf(location, key), { key, coerce: coercionFor(field, splitting) }]
     }),
   )
   // Every request has headers, cookies and path parameters that a schema does not name, so only a query can be strict.
@@ -81,6 +96,15 @@ export function parameterInput(
     object.catchall !== undefined && (location === 'query' || object.catchall._zod.def.type !== 'never')
   const textsOf = sources[location]
   const validate = validatorFor(schema)
+  let names: ReadonlySet<string> | undefined
+  const declared = () => {
+    names ??= new Set(
+      inputs
+        .flatMap((each) => (each.location === location ? Object.keys(each.shape) : []))
+        .map((key) => nameOf(location, key)),
+    )
+    return names
+  }
 
   return {
     location,
@@ -95,14 +119,14 @@ export function parameterInput(
         if (location === 'cookie' && (parameter || seesUnknown) && unstorable.test(String(text)))
           throw badText(location, name)
         if (parameter) input[parameter.key] = parameter.coerce ? parameter.coerce(text) : text
-        else if (seesUnknown && !declared.has(name)) {
+        else if (seesUnknown && !declared().has(name)) {
           // Plain assignment would take "__proto__" for the prototype.
           Object.defineProperty(input, name, { value: text, enumerable: true })
         }
       }
       return validate(input)
     },
-    issues: (error) => issuesOf(error, location, (key) => describeUnknown(key, [...declared])),
+    issues: (error) => issuesOf(error, location, (key) => describeUnknown(key, [...declared()])),
   }
 }
 

@@ -20,6 +20,8 @@ const named = files.flatMap((file) => {
 await bundle({
   ...published,
   input: { ...published.input, ...Object.fromEntries(named) },
+  // Kysely's 250 files would be a quarter of each start. The tests of the installed package run without this.
+  external: (name, importer) => name !== 'kysely' && published.external(name, importer),
   output: { ...published.output, dir: join(outdir, 'src') },
 })
 await transpile({
