@@ -5,6 +5,7 @@ import { describeMachine } from './harness/machine.mjs'
 import { saveRun } from './harness/results.mjs'
 import { choose, readOptions } from './options.mjs'
 import { renderFigures, renderTargets } from './report/markdown.mjs'
+import { writeReport } from './report/write-report.mjs'
 import { suites } from './suites.mjs'
 
 async function runSuite(suite, database, options) {
@@ -26,16 +27,25 @@ async function runSuite(suite, database, options) {
   return run
 }
 
-async function main() {
-  const options = readOptions(process.argv.slice(2))
-  const names = choose('suite', Object.keys(suites), options.steps)
+async function runSuites(names, options) {
+  // What is missing should show now, and not after minutes of measuring.
   if (options.databases.includes('postgres')) postgresUrl()
+  for (const name of names) await suites[name].requires?.(options.settings)
+
   const runs = []
   for (const name of names) {
     for (const database of options.databases) runs.push(await runSuite(name, database, options))
   }
   console.log(`\n${renderTargets(runs)}`)
   if (options.saves) console.error(`\nSaved in ${options.resultsFile}`)
+}
+
+async function main() {
+  const options = readOptions(process.argv.slice(2))
+  const steps = choose('step', [...Object.keys(suites), 'report'], options.steps ?? Object.keys(suites))
+  const names = steps.filter((step) => step !== 'report')
+  if (names.length > 0) await runSuites(names, options)
+  if (steps.includes('report')) writeReport(options.resultsFile, options.page)
 }
 
 cleanUpOnSignals()

@@ -14,6 +14,7 @@ const flags = {
   'load-seconds': { type: 'string' },
   node: { type: 'string', multiple: true, default: [] },
   results: { type: 'string' },
+  page: { type: 'string', default: join(import.meta.dirname, '../docs/performance.md') },
 }
 
 function wholeNumber(values, flag, least = 1) {
@@ -57,6 +58,7 @@ export function readOptions(args) {
     databases: choose('database', ['postgres', 'sqlite'], values.database?.split(',')),
     settings: Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)),
     resultsFile: values.results ?? join(import.meta.dirname, 'results.json'),
+    page: values.page,
     // A quick comparison or a profile must not replace the figures of a full run.
     saves: !partial || values.results !== undefined,
   }

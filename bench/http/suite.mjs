@@ -13,7 +13,9 @@ import { servers } from './servers.mjs'
 export { tables } from './tables.mjs'
 export { targets } from './targets.mjs'
 
-export const defaults = { rounds: 7, seconds: 1, warmUp: 2, connections: 32 }
+export const defaults = { rounds: 5, seconds: 1, warmUp: 3, connections: 32 }
+
+export const requires = requireWrk
 
 async function measureRoute(route, running, bookshop, { rounds, seconds, warmUp, connections }) {
   const requests = bookshop.authorIds.map(route.request)
@@ -43,7 +45,6 @@ async function measureRoute(route, running, bookshop, { rounds, seconds, warmUp,
 export async function measure(database, settings) {
   const serverNames = choose('server', Object.keys(servers), settings.servers)
   const routeNames = choose('route', Object.keys(routes), settings.routes)
-  requireWrk()
   const bookshop = await createBookshop(database)
 
   const running = {}

@@ -1,5 +1,6 @@
 import { geometricMean, median } from '../harness/statistics.mjs'
 import { atLeast } from '../report/verdicts.mjs'
+import { routes } from './routes.mjs'
 
 const usualPeers = ['drizzle', 'nest', 'feathers']
 
@@ -23,9 +24,10 @@ function judge(figures, { against, peers, worst, mean }) {
   }))
   const [lowest] = ratios.toSorted((one, other) => one.ratio - other.ratio)
   const average = geometricMean(ratios.map(({ ratio }) => ratio))
+  const partial = ratios.length < Object.keys(routes).length ? `only ${Object.keys(figures).join(', ')}` : undefined
   return [
     worst && atLeast(`Against ${against}, worst route`, worst, lowest.ratio, lowest.route),
-    mean && atLeast(`Against ${against}, geometric mean`, mean, average),
+    mean && atLeast(`Against ${against}, geometric mean`, mean, average, partial),
   ].filter(Boolean)
 }
 

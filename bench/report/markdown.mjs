@@ -30,3 +30,14 @@ export function renderTargets(runs) {
   if (rows.length === 0) return 'These runs judge no target.'
   return markdownTable([['Measure', 'Database', 'Target', 'Found', 'Verdict'], ...rows])
 }
+
+/** What the runs were made on. Where they differ, each value is named. */
+export function renderMachine(runs) {
+  const distinct = (valuesOf) => [...new Set(runs.flatMap(valuesOf))]
+  const versions = distinct(({ machine }) => Object.entries(machine.versions).map((entry) => entry.join(' ')))
+  return [
+    `- Hardware: ${distinct(({ machine }) => machine.hardware).join('; ')}`,
+    `- Versions: ${versions.join(', ')}`,
+    `- Measured on ${distinct(({ date }) => date.slice(0, 10)).join(', ')}`,
+  ].join('\n')
+}
