@@ -1,19 +1,16 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, it } from 'vitest'
 import { root } from '../support/process.js'
+import { fileMark, filesOf, pages } from './pages.js'
 import { scratchProject, tsc } from './tsc.js'
 
-const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]
-  .filter((path) => path.endsWith('.md'))
-  .map((path) => ({ path, text: readFileSync(join(root, path), 'utf8') }))
-
-/** A page's samples as one module. Every other line is blank, so an error's line number is the page's own. */
+/** A page's samples, less its whole files, as one module. Every other line is blank, so an error's line number is the page's own. */
 function samplesOf(text: string) {
   let inside = false
-  const lines = text.split('\n').map((line) => {
+  const lines = text.split('\n').map((line, index, all) => {
     if (!line.startsWith('```')) return inside ? line : ''
-    inside = line === '```ts'
+    inside = line === '```ts' && !fileMark.test(all[index + 1] ?? '')
     return ''
   })
   // Each sample shows its own imports, and a module may import a name only once.
@@ -30,8 +27,24 @@ function samplesOf(text: string) {
 }
 
 it('has code samples that type-check', { timeout: 240_000 }, async () => {
-  const files = pages.map(({ path, text }) => [`${path.replace('/', '-')}.ts`, samplesOf(text)])
+  const files = pages.flatMap(({ path, text }) => {
+    const name = path.replaceAll('/', '-')
+    return [[`${name}.ts`, samplesOf(text)], ...filesOf(text).map(([file, source]) => [`${name}/${file}`, source])]
+  })
   expect(await tsc('typescript', '-p', scratchProject(Object.fromEntries(files)))).toEqual({ ok: true, output: '' })
+})
+
+it('marks every sample of code so that it is checked', () => {
+  const unchecked = pages.filter(({ text }) => /^ *```(ts.|js\b|typescript|javascript)|^ +```ts/m.test(text))
+  expect(unchecked.map(({ path }) => path)).toEqual([])
+})
+
+it('names source files that exist, where it guides contributors', () => {
+  const missing = pages
+    .filter(({ path }) => path === 'CONTRIBUTING.md' || path === 'docs/architecture.md')
+    .flatMap(({ text }) => [...text.matchAll(/`([\w.-]+\/[\w./-]*)`/g)].map(([, path = '']) => path))
+    .filter((path) => !existsSync(join(root, path)) && !existsSync(join(root, 'src', path)))
+  expect(missing).toEqual([])
 })
 
 it('has links that lead somewhere', () => {
@@ -54,6 +67,6 @@ it('has links that lead somewhere', () => {
 })
 
 it('lists every page in the README', () => {
-  const [readme, ...others] = pages
-  expect(others.map(({ path }) => path).filter((path) => !readme?.text.includes(`](${path})`))).toEqual([])
+  const readme = readFileSync(join(root, 'README.md'), 'utf8')
+  expect(pages.filter(({ path }) => path.startsWith('docs/') && !readme.includes(`](${path})`))).toEqual([])
 })

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process'
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { atEnd } from '../support/databases.js'
 import { root } from '../support/process.js'
 
@@ -29,9 +29,10 @@ export function scratchProject(files: Record<string, string>, compilerOptions = 
   const config = {
     extends: '../../tsconfig.json',
     compilerOptions: { noUnusedLocals: false, ...compilerOptions },
-    include: ['*.ts'],
+    include: ['**/*.ts'],
   }
   for (const [name, text] of Object.entries({ ...files, 'tsconfig.json': JSON.stringify(config) })) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true })
     writeFileSync(join(folder, name), text)
   }
   return folder
