@@ -51,7 +51,7 @@ const sampleFields = {
   bytes: field.bytes().nullable(),
 }
 class Sample extends IdentityBase('Sample', sampleFields) {}
-const fixture = readFileSync(new URL('dump-v1.jsonl', import.meta.url), 'utf8')
+const fixture = readFileSync(new URL('../formats/v1/dump.jsonl', import.meta.url), 'utf8')
 
 const rowsOf = (db: Database) =>
   Promise.all(

@@ -43,7 +43,10 @@ describe.each(databases)('the history on $name', (database) => {
       tags: field.json(),
       cover: field.bytes(),
     }) {}
-    const [folder, url] = [fileURLToPath(new URL('format-1', import.meta.url)), await database.createUrl()]
+    const [folder, url] = [
+      fileURLToPath(new URL('../formats/v1/every-step', import.meta.url)),
+      await database.createUrl(),
+    ]
     const db = await opened(url, [Row])
     await migrate(db, { folder })
     expect(await db.repository(Row).list()).toMatchObject([

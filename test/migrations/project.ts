@@ -46,13 +46,13 @@ export async function project({ createUrl }: Pick<TestDatabase, 'createUrl'>) {
   return { folder, url, change }
 }
 
-/** A database's tables as it describes them, with each one's parts in the order of their names. */
-export async function schemaOf(db: Database, bind = 'default') {
+/** A database's tables as it describes them, with each one's parts in the order of their names. With `own`, Athanor's. */
+export async function schemaOf(db: Database, bind = 'default', { own = false } = {}) {
   const { engine } = internalsOf(db)
   const sorted = <T extends { name: string | undefined }>(items: readonly T[]) =>
     items.toSorted((one, other) => ((one.name ?? '') < (other.name ?? '') ? -1 : 1))
   return (await engine.run(readSchema(bind, engine.server(bind))))
-    .filter(({ name }) => !name.startsWith('athanor_'))
+    .filter(({ name }) => name.startsWith('athanor_') === own)
     .map((table) => ({
       ...table,
       columns: sorted(table.columns),
