@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { beforeAll, expect, it } from 'vitest'
+import { filesOf } from '../project/pages.js'
 import { tsc } from '../project/tsc.js'
 import { athanor, startAthanor } from '../support/cli.js'
 import { temporaryFolder } from '../support/databases.js'
@@ -32,10 +33,14 @@ it('writes a first migration that matches the models', patient, async () => {
   expect(await athanor(['db', 'check'], { cwd })).toMatchObject({ code: 0 })
 })
 
-it('makes a project whose tests pass', patient, async () => {
+async function runItsTests() {
   const args = ['--import', 'tsx', '--test-reporter=tap', 'test/tasks.test.ts']
   const { stdout } = await promisify(execFile)(process.execPath, args, { cwd }).catch((failure) => failure)
-  expect(stdout).toMatch(/# pass 2\n# fail 0/)
+  return stdout
+}
+
+it('makes a project whose tests pass', patient, async () => {
+  expect(await runItsTests()).toMatch(/# pass 2\n# fail 0/)
 })
 
 it('makes a project that type-checks', patient, async () => {
@@ -47,4 +52,12 @@ it('makes a project that type-checks', patient, async () => {
 it('makes a project that migrates its database and serves', patient, async () => {
   const address = await startAthanor(['run'], { cwd }).address()
   expect(await send('POST', `${address}/tasks`, { title: 'A' })).toMatchObject({ status: 201, body: { done: false } })
+})
+
+// It comes last, since it rewrites the project.
+it('makes a project in which the tutorial works', patient, async () => {
+  const tutorial = readFileSync(join(root, 'docs/tutorial.md'), 'utf8')
+  for (const [path, text] of filesOf(tutorial)) writeFileSync(join(cwd, path), text)
+  expect(await athanor(['db', 'generate', 'users-and-steps'], { cwd })).toMatchObject({ code: 0 })
+  expect(await runItsTests()).toMatch(/# pass 3\n# fail 0/)
 })
