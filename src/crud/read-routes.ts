@@ -31,7 +31,7 @@ export function listRoute(resource: Resource, operation: Operation): Route {
     ({ store, query, params }) => {
       const options = listQuery.optionsFor(query, nesting.confines ? [nesting.where(params)] : [])
       const read = (loading: CallOptions | undefined) => {
-        const whole = loading ? { ...options, ...loading } : options
+        const whole = loading ? Object.assign({}, options, loading) : options
         return query.cursor === undefined ? store.listAndCount(whole) : store.page(whole)
       }
       return view.read(query.include, options.limit, read, ({ items }) => items).catch(restate)

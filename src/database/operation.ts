@@ -9,6 +9,8 @@ export interface Statement {
   readonly reusable: boolean
   /** True where running it twice is known to do no harm. Hand-written SQL is not, since even a select may have effects. */
   readonly repeatable?: boolean
+  /** True where several callers' runs may share a round trip and its transaction, which hand-written SQL may not. */
+  readonly batchable?: boolean
 }
 
 /**

@@ -12,7 +12,7 @@ export interface ServerConnection {
   readonly lost: boolean
   readonly inTransaction: boolean
   execute(statement: Statement, values: unknown[]): Promise<Outcome>
-  /** Runs a read once for each list of values, in one round trip, where the protocol allows it. */
+  /** Runs a statement once for each list of values, in one round trip and whole or not at all, where the protocol can. */
   executeEach?(statement: Statement, runs: readonly unknown[][]): Promise<Outcome[]>
   begin(mode: TransactionMode): Eventually<void>
   commit(): Promise<void>

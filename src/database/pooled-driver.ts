@@ -2,6 +2,7 @@ import { outsideContext } from '../context.js'
 import { AthanorError } from '../errors/athanor-error.js'
 import { UnavailableError } from '../errors/database-errors.js'
 import { ConfigError } from '../errors/usage-errors.js'
+import { Batcher } from './batcher.js'
 import type { DatabaseUrl } from './dialects/database-url.js'
 import type { ServerInfo } from './dialects/server-info.js'
 import { type Driver, type DriverTransaction, rawTransactionError, type TransactionMode } from './driver.js'
@@ -10,7 +11,6 @@ import type { Interrupter } from './interrupter.js'
 import type { Outcome, Statement } from './operation.js'
 import type { ConnectionSettings } from './options.js'
 import { atMost, Pool, type ServerConnection } from './pool.js'
-import { ReadBatcher } from './read-batcher.js'
 
 /** What differs from one kind of database server to another. */
 export interface ServerProtocol {
@@ -64,7 +64,7 @@ export class PooledDriver implements Driver {
   readonly server: ServerInfo
   readonly explain: Driver['explain']
   readonly #pool: Pool
-  readonly #batcher: ReadBatcher
+  readonly #batcher: Batcher
 
   /** Makes the first connection, so that a wrong URL fails at start-up. */
   static async open(protocol: ServerProtocol, url: DatabaseUrl, settings: ConnectionSettings): Promise<Driver> {
@@ -84,12 +84,12 @@ export class PooledDriver implements Driver {
     this.server = server
     this.explain = explain
     this.#pool = pool
-    this.#batcher = new ReadBatcher(pool, (statement, values) => this.#executeAlone(statement, values))
+    this.#batcher = new Batcher(pool, (statement, values) => this.#executeAlone(statement, values))
   }
 
   execute(statement: Statement, values: unknown[], _sync: boolean, interrupter?: Interrupter): Promise<Outcome> {
     // Interrupting a statement ends its connection, so one with a time limit shares none.
-    const batched = statement.repeatable && !interrupter ? this.#batcher.join(statement, values) : undefined
+    const batched = statement.batchable && !interrupter ? this.#batcher.join(statement, values) : undefined
     return batched ?? this.#executeAlone(statement, values, interrupter)
   }
 
@@ -97,10 +97,11 @@ export class PooledDriver implements Driver {
     const acquired = this.#pool.acquire()
     const connection = acquired instanceof Promise ? await acquired : acquired
     const started = performance.now()
+    const note = statement.batchable && connection.executeEach ? this.#batcher.watch(statement) : undefined
     try {
       const outcome = await executeOn(connection, statement, values, interrupter)
       if (connection.inTransaction) throw rawTransactionError()
-      if (statement.repeatable && connection.executeEach) this.#batcher.note(statement, performance.now() - started)
+      note?.(1)
       return outcome
     } catch (error) {
       if (!statement.repeatable || acquired !== connection || !wasStale(connection, started)) throw error

@@ -129,7 +129,7 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
     options?: StreamOptions<M, L>,
   ): InMode extends 'sync' ? Generator<RowWith<M, Default, L>, void> : AsyncGenerator<RowWith<M, Default, L>, void> {
     const { mode, store } = this.#context
-    const batches = this.#calls.batches(options)
+    const batches = this.#calls().batches(options)
     // The rows may be read from anywhere, such as a socket's callback, and must stay in the scopes of this call.
     const scopes = store.scopes.get()
     const scoped = <T>(read: () => T): T => store.scopes.run(scopes, read)
@@ -245,7 +245,7 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   }
 
   // Made at the first call, by when a subclass's constructor has set up its hooks.
-  get #calls(): Calls {
+  #calls(): Calls {
     if (this.#made) return this.#made
     const { store, model, defaults, hooks } = this.#context
     const { where, statement } = defaults as Pick<View, 'where' | 'statement'>
@@ -263,9 +263,9 @@ export class Repository<M extends AnyModel, Default = NoLoad, InMode extends Mod
   /** The public methods give the type of the result, which follows from their arguments alone. */
   #run(start: (calls: Calls) => Operation<unknown>): never {
     const { mode, store } = this.#context
-    if (mode === 'sync') return store.engine.runSync(start(this.#calls)) as never
+    if (mode === 'sync') return store.engine.runSync(start(this.#calls())) as never
     try {
-      return store.engine.run(start(this.#calls)) as never
+      return store.engine.run(start(this.#calls())) as never
     } catch (error) {
       return Promise.reject(error) as never
     }

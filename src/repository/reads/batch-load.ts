@@ -23,11 +23,11 @@ function compileRelated(
   // They are not checked against the far field: one that does not fit it just has no related rows.
   const keys = owners.map((owner) => encode(owner))
   if (!link) {
-    const condition = allOf([new FieldTests(scope, far).inList(keys), scope.condition(where)])
+    const condition = allOf([new FieldTests(scope, far).anyEncoded(keys), scope.condition(where)])
     return { rows: () => sql`from ${scope.from()}${whereClause(condition)}`, owner: () => scope.column(far) }
   }
   const links = scope.related(link.model)
-  const linked = allOf([new FieldTests(links, link.near).inList(keys), links.visible()])
+  const linked = allOf([new FieldTests(links, link.near).anyEncoded(keys), links.visible()])
   const condition = scope.condition(where)
   return {
     owner: () => sql.id('_links', '_owner'),
@@ -68,7 +68,7 @@ function* fetchRelated(
   const draft = new Draft(
     store,
     relation.target,
-    `load ${relation.owner.name}.${relation.name} ${count} ${plan.limit === undefined}`,
+    `load ${relation.owner.name}.${relation.name} ${count} ${plan.limit === undefined} ${owners.length === 1}`,
   )
   const scope = new Scope(draft, { store, model: relation.target, withDeleted })
   const { rows, owner } = compileRelated(scope, plan, owners)
@@ -78,10 +78,13 @@ function* fetchRelated(
   if (owners.length === 0) return []
   return yield* draft.query(access, () => {
     const cells = [...(count ? [sql`count(*)`] : scope.cells()), owner()]
+    const all = sql`select ${sql.join(cells)} ${rows()}${count ? sql` group by ${owner()}` : order()}`
+    const limited = (most: Sql): Sql =>
+      owners.length === 1
+        ? sql`${all} ${draft.dialect.page(most, undefined)}`
+        : firstOfEach(cells, sql`partition by ${owner()}${order()}`, rows(), most)
     return {
-      sql: limit
-        ? firstOfEach(cells, sql`partition by ${owner()}${order()}`, rows(), limit())
-        : sql`select ${sql.join(cells)} ${rows()}${count ? sql` group by ${owner()}` : order()}`,
+      sql: limit ? limited(limit()) : all,
       read: pairReader(draft.bind, relation.link?.near ?? relation.far, count ? undefined : scope.source.decode),
     }
   })

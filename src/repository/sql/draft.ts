@@ -132,11 +132,8 @@ export class Draft {
             'In place of a long "or", use "in", whose list may be of any length.',
         )
       }
-      return {
-        statement: { sql: compiled.sql, access, reusable: this.reusable, repeatable: access === 'read' },
-        slots,
-        read,
-      }
+      const traits = { reusable: this.reusable, repeatable: access === 'read', batchable: access !== 'lock' }
+      return { statement: { sql: compiled.sql, access, ...traits }, slots, read }
     })
   }
 

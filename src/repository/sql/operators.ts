@@ -83,11 +83,20 @@ export class FieldTests {
     if (values.length === 0) return anyOf(tests)
     const { parse } = this.#field.type
     const { encode } = draft.bind.codec(this.#field)
-    return anyOf([...tests, this.inList(values.map((value) => encode(this.#check(value, parse))))])
+    return anyOf([...tests, this.#inList(values.map((value) => encode(this.#check(value, parse))))])
   }
 
-  /** Whether the field holds any of one or more values that are already encoded. However many, the SQL is the same. */
-  inList(encoded: readonly unknown[]): Lazy {
+  /** Whether the field holds any of one or more values that are already encoded. One alone is far cheaper than a list. */
+  anyEncoded(encoded: readonly unknown[]): Lazy {
+    if (encoded.length !== 1) return this.#inList(encoded)
+    const { draft } = this.#scope
+    draft.note('one')
+    const slot = draft.slot(encoded[0])
+    return () => sql`${this.#scope.column(this.#field)} = ${draft.dialect.parameter(slot(), this.#field.type.storage)}`
+  }
+
+  /** However many the values, the SQL is the same. */
+  #inList(encoded: readonly unknown[]): Lazy {
     const { draft } = this.#scope
     const { storage } = this.#field.type
     draft.note('list')

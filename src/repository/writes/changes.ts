@@ -53,7 +53,8 @@ const one = new Increment(1)
 /** Values with those that every write moves. */
 export function stamped({ roles: { updatedAt, version } }: ModelInfo, values: FieldValues): FieldValues {
   if (!updatedAt && !version) return values
-  const all = { ...values }
+  // Adding a key to a copy made by a spread gives each copy a shape of its own in V8, which slows all who read it.
+  const all = Object.assign({}, values)
   if (updatedAt) all[updatedAt.name] = new Date()
   if (version) all[version.name] = one
   return all

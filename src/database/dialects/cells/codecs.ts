@@ -1,4 +1,5 @@
 import type { Scalar, ScalarKind } from '../../../model/scalar.js'
+import { formatInstant } from '../../../model/values/instant-text.js'
 import type { Codec } from '../dialect.js'
 import { decimalDecoder, decodeBigInt, decodeFloat, decodeInt } from './numbers.js'
 import { decodeDate, decodeDateTime } from './times.js'
@@ -73,7 +74,7 @@ const codecs: Readonly<Record<Exclude<ScalarKind, 'decimal'>, Codec>> = {
   float: { encode: unchanged, decode: decodeFloat },
   boolean: { encode: (value) => (value ? 1 : 0), decode: decodeBoolean },
   date: { encode: unchanged, decode: decodeDate },
-  dateTime: { encode: (value) => (value as Date).toISOString(), decode: decodeDateTime },
+  dateTime: { encode: (value) => formatInstant(value as Date), decode: decodeDateTime },
   json: { encode: (value) => JSON.stringify(value), decode: decodeJson },
   bytes: { encode: toBuffer, decode: decodeBytes },
 }

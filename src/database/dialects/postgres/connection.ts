@@ -27,16 +27,18 @@ interface Prepared {
   readonly schemaVersion: number
 }
 
-interface Answer extends Outcome {
-  readonly ends: readonly number[]
-}
-
 const commit = control('commit')
 const rollback = control('rollback')
 const noColumns: readonly string[] = Object.freeze([])
 const rowsWritten = /^(?:INSERT \d+|UPDATE|DELETE|MERGE) (\d+)$/
 const spoilsPlans = /^(?:ALTER|DROP|DISCARD|DEALLOCATE)/
 const mostParameters = 65_535
+
+/** Makes a batch of writes fail rather than wait for a row, so that only the one that needs it waits, alone. */
+const shunLocks = "select set_config('lock_timeout', '10ms', true)"
+
+const all = (outcomes: Outcome[]): Outcome[] => outcomes
+const only = ([outcome]: Outcome[]): Outcome => outcome as Outcome
 
 // Behind a pooler, sessions mix. A name made from the SQL can then never run another statement.
 function nameOf(sql: string): string {
@@ -75,15 +77,15 @@ export class PostgresConnection implements ServerConnection {
   }
 
   execute(statement: Statement, values: unknown[]): Promise<Outcome> {
-    return this.#send(statement, [values])
+    return this.#send(statement, [values], only)
   }
 
-  async executeEach(statement: Statement, runs: readonly unknown[][]): Promise<Outcome[]> {
-    const { rows, columns, types, ends } = await this.#send(statement, runs)
-    return ends.map((end, at) => ({ rows: rows.slice(ends[at - 1] ?? 0, end), columns, types, affected: 0 }))
+  executeEach(statement: Statement, runs: readonly unknown[][]): Promise<Outcome[]> {
+    return this.#send(statement, runs, all)
   }
 
-  #send(statement: Statement, runs: readonly unknown[][]): Promise<Answer> {
+  /** `pick` shapes the answer in place of a `then`, since promises are dear under an AsyncLocalStorage. */
+  #send<T>(statement: Statement, runs: readonly unknown[][], pick: (outcomes: Outcome[]) => T): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.lost) throw failure('connection_lost')
       if (runs.some((values) => values.length > mostParameters)) {
@@ -91,28 +93,26 @@ export class PostgresConnection implements ServerConnection {
       }
       const { sql } = statement
       const { prepares, schemaVersion, toParameter } = this.#pool
-      const parameters = runs.map((values) =>
-        values.map((each) => (typeof each === 'string' ? each : toParameter(each))),
-      )
+      const parameters = runs.map((values) => values.map((it) => (typeof it === 'string' ? it : toParameter(it))))
       const keeps = prepares && statement.reusable
       const known = keeps ? this.#prepared.get(sql) : undefined
       const ready = known?.schemaVersion === schemaVersion ? known : undefined
       const name = keeps ? (known?.name ?? nameOf(sql)) : ''
       const begin = this.#begin
-      const request = { begin, drop: this.#drop, name, sql: ready ? undefined : sql, runs: parameters }
+      const first = runs.length > 1 && statement.access !== 'read' ? shunLocks : begin
+      const request = { first, drop: this.#drop, name, sql: ready ? undefined : sql, runs: parameters }
       this.#begin = undefined
       this.#drop = undefined
       const exchange: Exchange = new Exchange(request, (error) => {
         if (error) {
           if (endsSession(error)) this.lost = true
-          else if (ready && mayBeStale(error)) return resolve(this.#renew(error, statement, runs, begin))
+          else if (ready && mayBeStale(error)) return resolve(this.#renew(error, statement, runs, begin).then(pick))
           else if (name && !known) this.#dropLater(name)
           return reject(error)
         }
-        const { rows, ends, tag } = exchange
         const { columns = noColumns, types } = ready ?? exchange
         if (keeps && !ready) this.#prepared.set(sql, { name, columns, types, schemaVersion })
-        resolve({ rows, ends, columns, types, affected: tag.startsWith('SELECT') ? 0 : this.#note(tag) })
+        resolve(pick(exchange.results.map(({ rows, tag }) => ({ rows, columns, types, affected: this.#note(tag) }))))
       })
       this.#client.query(exchange)
     })
@@ -148,6 +148,7 @@ export class PostgresConnection implements ServerConnection {
 
   /** Takes in what a command tag tells of the session, and gives the count of rows written. */
   #note(tag: string): number {
+    if (tag.startsWith('SELECT')) return 0
     this.#tag = tag
     const count = rowsWritten.exec(tag)?.[1]
     if (count) return Number(count)
@@ -167,7 +168,7 @@ export class PostgresConnection implements ServerConnection {
     statement: Statement,
     runs: readonly unknown[][],
     begin: string | undefined,
-  ): Promise<Answer> {
+  ): Promise<Outcome[]> {
     const certain = isStalePlan(error)
     if (certain) this.#pool.schemaVersion++
     this.#prepared.delete(statement.sql)
@@ -176,8 +177,8 @@ export class PostgresConnection implements ServerConnection {
       await this.execute(rollback, [])
       this.#begin = begin
     }
-    const outcome = await this.#send(statement, runs)
+    const outcomes = await this.#send(statement, runs, all)
     if (!certain) this.#pool.schemaVersion++
-    return outcome
+    return outcomes
   }
 }

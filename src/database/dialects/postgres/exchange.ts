@@ -14,8 +14,8 @@ interface Wire {
 export type Parameter = string | Buffer | null
 
 export interface Request {
-  /** A BEGIN to send first. If it fails, the server skips the rest. */
-  readonly begin: string | undefined
+  /** A statement to send first, such as a BEGIN. If it fails, the server skips the rest. */
+  readonly first: string | undefined
   /** Prepared statements to drop. */
   readonly drop: readonly string[] | undefined
   /** Empty for a statement that is not kept. */
@@ -26,33 +26,39 @@ export interface Request {
   readonly runs: readonly (readonly Parameter[])[]
 }
 
+interface Result {
+  readonly rows: unknown[][]
+  /** The server's word on what was done, such as `UPDATE 3`. */
+  readonly tag: string
+}
+
 /**
  * One round trip, by pg's interface for custom queries, which pg-cursor uses too. Unlike pg's own query it keeps rows
  * as they come off the wire, describes a statement only once, and can carry a BEGIN or several runs.
  */
 export class Exchange implements Submittable {
-  readonly rows: unknown[][] = []
-  /** How many rows had come by the end of each statement. */
-  readonly ends: number[] = []
+  /** One for each run. */
+  readonly results: Result[] = []
   columns: readonly string[] | undefined
   types: readonly number[] | undefined
-  /** The server's word on what was done, such as `UPDATE 3`. */
-  tag = ''
   /** pg wraps this when the URL sets a `query_timeout`. */
   callback: (error: Error | undefined) => void
   readonly #request: Request
+  #rows: unknown[][] = []
+  #awaitsFirst: boolean
 
   constructor(request: Request, callback: (error: Error | undefined) => void) {
     this.#request = request
+    this.#awaitsFirst = request.first !== undefined
     this.callback = callback
   }
 
   submit(connection: Connection): void {
     const wire = connection as unknown as Wire
-    const { begin, drop, name, sql, runs } = this.#request
+    const { first, drop, name, sql, runs } = this.#request
     wire.stream.cork()
-    if (begin) {
-      wire.parse({ text: begin })
+    if (first) {
+      wire.parse({ text: first })
       wire.bind({})
       wire.execute()
     }
@@ -77,12 +83,13 @@ export class Exchange implements Submittable {
   }
 
   handleDataRow(message: { fields: unknown[] }): void {
-    this.rows.push(message.fields)
+    this.#rows.push(message.fields)
   }
 
   handleCommandComplete(message: { text: string }): void {
-    this.tag = message.text
-    this.ends.push(this.rows.length)
+    if (!this.#awaitsFirst) this.results.push({ rows: this.#rows, tag: message.text })
+    this.#awaitsFirst = false
+    this.#rows = []
   }
 
   handleError(error: Error): void {
@@ -98,7 +105,10 @@ export class Exchange implements Submittable {
     connection.sync()
   }
 
-  // pg calls these on any query, and neither carries anything to keep.
+  handleEmptyQuery(): void {
+    this.handleCommandComplete({ text: '' })
+  }
+
+  // pg calls this on any query, and it carries nothing to keep.
   handleCopyData(): void {}
-  handleEmptyQuery(): void {}
 }
