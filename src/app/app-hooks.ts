@@ -1,5 +1,6 @@
 import { ConfigError } from '../errors/index.js'
 import type { ErrorHook } from '../http/index.js'
+import type { OneOrMany } from '../http/route-hooks.js'
 import type { Logger } from '../log/logger.js'
 import type { AnyModel } from '../model/index.js'
 import type { Database } from '../repository/database.js'
@@ -11,8 +12,6 @@ export type AppHook<Models extends AnyModel = AnyModel, Settings = AppSettings> 
   readonly db: Database<Models>
   readonly settings: Settings
 }) => unknown
-
-export type OneOrMany<Hook> = Hook | readonly Hook[] | undefined
 
 function listOf<Hook>(option: string, given: OneOrMany<Hook> = []): Hook[] {
   const hooks = [given].flat()

@@ -5,13 +5,14 @@ import type { IdempotencyOptions } from '../http/idempotency/idempotency.js'
 import type { ErrorFormatOptions, ErrorHook } from '../http/index.js'
 import { type LayerOptions, layerOptionNames } from '../http/layer.js'
 import type { OpenApiOptions } from '../http/openapi.js'
+import type { OneOrMany } from '../http/route-hooks.js'
 import type { JobsOptions } from '../jobs/job-plan.js'
 import type { LogOptions } from '../log/options.js'
 import type { AnyModel } from '../model/index.js'
 import type { SettingsShape } from '../settings/read-settings.js'
 import type { AccessOptions } from './app-auth.js'
 import type { DatabaseOptions } from './app-database.js'
-import type { AppHook, OneOrMany } from './app-hooks.js'
+import type { AppHook } from './app-hooks.js'
 import type { MigrationOptions } from './app-migrations.js'
 import { type Settings, type SettingsSources, sourceNames } from './define-settings.js'
 import type { HealthOptions } from './health.js'
@@ -26,7 +27,9 @@ export interface AppOptions<
     JobsOptions,
     EdgeOptions,
     SettingsSources<NoInfer<Shape>> {
+  /** Every model that the app's databases hold. */
   readonly models?: Models
+  /** Routes, controllers and what `crud` makes, in any mix. */
   readonly routes?: Routes
   /** A URL, or the options of `connect`. The URL is by default `DATABASE_URL`, or the SQLite file `app.db`. */
   readonly database?: DatabaseOptions
@@ -62,31 +65,9 @@ export interface AppOptions<
 }
 
 export const optionNames: readonly string[] = [
-  ...[
-    'models',
-    'routes',
-    'database',
-    'createAll',
-    'migrations',
-    'session',
-    'scopes',
-    'settings',
-    ...sourceNames,
-    'log',
-    'openapi',
-    'health',
-  ],
-  ...[
-    'onStart',
-    'onStop',
-    'onError',
-    'errorFormat',
-    'handleSignals',
-    'fastify',
-    'idempotency',
-    'jobs',
-    'queues',
-    ...edgeOptionNames,
-    ...layerOptionNames,
-  ],
+  ...['models', 'routes', 'database', 'createAll', 'migrations', 'session', 'scopes', 'jobs', 'queues'],
+  ...['settings', ...sourceNames, 'log', 'openapi', 'health', 'idempotency', 'errorFormat'],
+  ...['onStart', 'onStop', 'onError', 'handleSignals', 'fastify'],
+  ...edgeOptionNames,
+  ...layerOptionNames,
 ]

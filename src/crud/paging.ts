@@ -2,8 +2,8 @@ import { z } from 'zod'
 import { type Provider, provide } from '../providers/provider.js'
 import { usualLimits } from './crud-limits.js'
 
-/** The part of a list that a client asks for. A repository's `listAndCount` takes it. */
-export interface Paging {
+/** The part of a list that a client asks for by its number. A repository's `listAndCount` takes it. */
+export interface OffsetPaging {
   readonly limit: number
   readonly offset: number
 }
@@ -24,18 +24,18 @@ export function pageSizeSchema(max: number = usualLimits.maxPageSize): z.ZodType
   return z.int().min(1).max(max).default(Math.min(10, max)).describe('How many items a page holds')
 }
 
-export function pagingOf(currentPage: number, pageSize: number): Paging {
+export function pagingOf(currentPage: number, pageSize: number): OffsetPaging {
   return { limit: pageSize, offset: (currentPage - 1) * pageSize }
 }
 
 /** Reads `currentPage` (1) and `pageSize` (10, at most 1,000), as a generated list does. */
-export const paging: Provider<Paging> = provide(
-  { name: 'paging', query: z.object({ currentPage: currentPageSchema.default(1), pageSize: pageSizeSchema() }) },
+export const offsetPaging: Provider<OffsetPaging> = provide(
+  { name: 'offsetPaging', query: z.object({ currentPage: currentPageSchema.default(1), pageSize: pageSizeSchema() }) },
   ({ query }) => pagingOf(query.currentPage, query.pageSize),
 )
 
 /** The response schema for what `listAndCount` gives. */
-export function pageOf<Item extends z.ZodType>(
+export function offsetPageOf<Item extends z.ZodType>(
   item: Item,
 ): z.ZodObject<{ items: z.ZodArray<Item>; total: z.ZodInt; limit: z.ZodInt; offset: z.ZodInt }> {
   return z.object({ items: z.array(item), total: z.int(), limit: z.int(), offset: z.int() })

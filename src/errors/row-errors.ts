@@ -1,9 +1,9 @@
 import { AthanorError } from './athanor-error.js'
 
-/** The row that was asked for does not exist. */
+/** The row that was asked for does not exist. A request that it ends is answered 404. */
 export class NotFoundError extends AthanorError {
-  constructor(message = 'Not found.') {
-    super('not_found', message)
+  constructor(message = 'Not found.', options?: ErrorOptions) {
+    super('not_found', message, options)
   }
 }
 

@@ -11,14 +11,14 @@ export interface HookContext extends GuardContext {
   readonly reply: Reply
 }
 
-type OneOrMore<Context> = ((context: Context) => unknown) | readonly ((context: Context) => unknown)[] | undefined
+export type OneOrMany<Hook> = Hook | readonly Hook[] | undefined
 
 /** Code that runs around handlers, inside the unit of work. It may be async, and a throw rolls the work back. */
 export interface RouteHooks {
   /** Runs once the input is valid and the providers' values are made. If it redirects, the handler is not called. */
-  readonly beforeHandler?: OneOrMore<HookContext>
+  readonly beforeHandler?: OneOrMany<(context: HookContext) => unknown>
   /** Runs when the handler has returned, before the commit. The body is settled, but not the status or headers. */
-  readonly afterHandler?: OneOrMore<HookContext & { readonly result: unknown }>
+  readonly afterHandler?: OneOrMany<(context: HookContext & { readonly result: unknown }) => unknown>
 }
 
 /** The steps of one kind of hook, outermost layer first. */

@@ -29,11 +29,14 @@ export interface RouteOptions<
   Produces = MediaTypes | undefined,
   Events = z.ZodType | undefined,
 > extends LayerOptions {
+  /** A `z.object()` for the path's parameters. Their text is converted to what it expects, as a query's is. */
   readonly params?: Params
+  /** Parameters that it does not name are ignored, unless it is a `z.strictObject()`. */
   readonly query?: Query
   /** Names match in any letter case. */
   readonly headers?: Headers
   readonly cookies?: Cookies
+  /** Any Zod schema, such as a write DTO. The handler gets its output. */
   readonly body?: Body
   /** How the body may be sent. By default as JSON only, or as a multipart form only where it has a `z.file()`. */
   readonly accepts?: readonly BodyFormat[] | undefined
@@ -105,9 +108,12 @@ export class Route {
 
 /** What every handler is given, besides its validated inputs and its providers' values. */
 export interface HandlerContext {
+  /** Its calls join the request's transaction. */
   readonly db: Database
+  /** What it enqueues exists only if the request commits. */
   readonly jobs: Jobs
   readonly request: FastifyRequest
+  /** Sets the status, headers and cookies. The body is what the handler returns. */
   readonly reply: Reply
   /** Aborted at the route's `timeout`, when the client hangs up, and when shutdown ends a stream of events. */
   readonly signal: AbortSignal

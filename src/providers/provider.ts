@@ -53,10 +53,15 @@ export class Replacement<out Value = unknown> {
   declare readonly '~value': Value
 
   /** @internal */
-  constructor(
-    readonly target: Provider,
-    readonly by: Provider,
-  ) {}
+  readonly target: Provider
+  /** @internal */
+  readonly by: Provider
+
+  /** @internal */
+  constructor(target: Provider, by: Provider) {
+    this.target = target
+    this.by = by
+  }
 }
 
 export type Values<Use extends Record<string, { readonly '~value': unknown }>> = {

@@ -1,6 +1,6 @@
 import { createHmac, generateKeyPairSync } from 'node:crypto'
 import { Validator } from '@seriousme/openapi-schema-validator'
-import { authenticate, get, type JwtOptions, jwtAuth, NotFoundError, post, provide, sessionAuth } from 'athanor'
+import { authenticate, get, type JwtAuthOptions, jwtAuth, NotFoundError, post, provide, sessionAuth } from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
 import { callerId } from '../../src/http/auth/caller.js'
@@ -27,7 +27,7 @@ function tokenOf(claims: object, key = secret, alg = 'HS256') {
 }
 
 async function serveJwt(
-  options: JwtOptions<z.ZodType<Record<string, unknown>, Record<string, unknown>>> = {},
+  options: JwtAuthOptions<z.ZodType<Record<string, unknown>, Record<string, unknown>>> = {},
   JWT_SECRET = secret,
 ) {
   const auth = jwtAuth(options, ({ userId, claims }) => {
@@ -149,7 +149,7 @@ describe('jwtAuth', () => {
     { scheme: 'Two words' },
     { secret },
   ])('refuses %j', (options) => {
-    expect(() => jwtAuth(options as JwtOptions, () => 1)).toThrow(Object.keys(options)[0])
+    expect(() => jwtAuth(options as JwtAuthOptions, () => 1)).toThrow(Object.keys(options)[0])
   })
 })
 

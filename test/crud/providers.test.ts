@@ -1,4 +1,4 @@
-import { crud, cursorPageOf, cursorPaging, dto, get, listFilters, pageOf, paging } from 'athanor'
+import { crud, cursorPageOf, cursorPaging, dto, get, listFilters, offsetPageOf, offsetPaging } from 'athanor'
 import { expect, it } from 'vitest'
 import { Book, serveLibrary, statusesOf, titlesOf } from './library.js'
 
@@ -8,7 +8,7 @@ const narrow = listFilters(Book, { dto: dto.read(Book, { exclude: ['costPrice'] 
 
 const starting = serveLibrary([
   crud(Book),
-  get('/own', { use: { paging, filters }, response: pageOf(row) }, ({ db, paging, filters }) =>
+  get('/own', { use: { paging: offsetPaging, filters }, response: offsetPageOf(row) }, ({ db, paging, filters }) =>
     db.repository(Book).listAndCount({ ...paging, ...filters }),
   ),
   get('/feed', { use: { cursorPaging, narrow }, response: cursorPageOf(row) }, ({ db, cursorPaging, narrow }) =>

@@ -1,4 +1,4 @@
-import { ConflictError, controller, createApp, get, type Provider, paging, provide } from 'athanor'
+import { ConflictError, controller, createApp, get, offsetPaging, type Provider, provide } from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
 import { serve } from './serve.js'
@@ -60,7 +60,7 @@ describe('values', () => {
 
   it("does not count a provider's parameters as unknown to a strict query", async () => {
     const api = await serve({
-      routes: [get('/', { use: { paging }, query: z.strictObject({}) }, ({ paging }) => paging)],
+      routes: [get('/', { use: { paging: offsetPaging }, query: z.strictObject({}) }, ({ paging }) => paging)],
     })
     expect((await api.get('/?currentPage=3&pageSize=20')).body).toEqual({ limit: 20, offset: 40 })
     expect((await api.get('/?page=3')).status).toBe(400)

@@ -1,4 +1,16 @@
-import { controller, createApp, crud, dto, get, pageOf, paging, post, provide, Service, type Tables } from 'athanor'
+import {
+  controller,
+  createApp,
+  crud,
+  dto,
+  get,
+  offsetPageOf,
+  offsetPaging,
+  post,
+  provide,
+  Service,
+  type Tables,
+} from 'athanor'
 import { expectTypeOf } from 'vitest'
 import { z } from 'zod'
 import { Author, Book } from '../../examples/bookshop/models.js'
@@ -44,7 +56,7 @@ get('/', { guard: [] }, () => 1)
 
 // A handler must return what its response schema sends.
 get('/', { use: { authors }, response: AuthorRead }, ({ authors }) => authors.get(''))
-get('/', { use: { authors, paging }, response: pageOf(AuthorRead) }, ({ authors, paging }) =>
+get('/', { use: { authors, paging: offsetPaging }, response: offsetPageOf(AuthorRead) }, ({ authors, paging }) =>
   authors.listAndCount(paging),
 )
 get('/', { use: { authors }, response: AuthorWithBooks }, ({ authors }) => authors.get('', { load: { books: true } }))

@@ -1,4 +1,4 @@
-import { controller, dto, get, pageOf, paging, patch, post, provide } from 'athanor'
+import { controller, dto, get, offsetPageOf, offsetPaging, patch, post, provide } from 'athanor'
 import { z } from 'zod'
 import { Author } from '../../bookshop/models.mjs'
 import { serve } from './serve.mjs'
@@ -13,7 +13,7 @@ const authorController = controller('/authors', [
     authors.get(params.id, { load: { books: true } }),
   ),
 
-  get('/', { use: { authors, paging }, response: pageOf(AuthorRead) }, ({ authors, paging }) =>
+  get('/', { use: { authors, paging: offsetPaging }, response: offsetPageOf(AuthorRead) }, ({ authors, paging }) =>
     authors.listAndCount(paging),
   ),
 

@@ -18,7 +18,7 @@ import {
 import { checkedTtl, httpToken, optionCheck } from './option-checks.js'
 
 /** How tokens are sent, checked and signed. */
-export interface JwtOptions<Schema = z.ZodType<object>> {
+export interface JwtAuthOptions<Schema = z.ZodType<object>> {
   /** The name of its security scheme in the OpenAPI document. By default `jwt`. */
   readonly name?: string | undefined
   /** The word before the token in the `Authorization` header. By default `Bearer`. */
@@ -73,7 +73,7 @@ const optionNames = [
   'claims',
 ]
 
-function rulesFrom(options: JwtOptions): JwtRules {
+function rulesFrom(options: JwtAuthOptions): JwtRules {
   const { algorithm = 'HS256', ttl = 3_600_000, issuer, audience, clockTolerance = 0, claims } = options
   const check = optionCheck('jwtAuth')
   check(jwtAlgorithms.includes(algorithm), 'algorithm', `one of ${jwtAlgorithms.join(', ')}`)
@@ -100,7 +100,7 @@ export function jwtAuth<
   Found,
   Schema extends z.ZodType<object> = z.ZodType<Record<string, unknown>, Record<string, unknown>>,
 >(
-  options: JwtOptions<Schema>,
+  options: JwtAuthOptions<Schema>,
   hook: (
     context: ProviderContext & { readonly userId: string; readonly claims: z.output<Schema> & StandardClaims },
   ) => Found,

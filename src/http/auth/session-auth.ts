@@ -5,16 +5,20 @@ import { SessionProvider } from '../sessions/define-session.js'
 import type { Session } from '../sessions/session.js'
 import { Authentication, type UserIn } from './authentication.js'
 
+/** The sessions that users sign in to, and how the scheme is described. */
+export interface SessionAuthOptions<Data = unknown> {
+  /** The app's sessions, from `defineSession`. */
+  readonly session: SessionProvider<Data>
+  /** The name of its security scheme in the OpenAPI document. By default `session`. */
+  readonly name?: string | undefined
+}
+
 /**
  * Finds the user that `session.signIn` named. The hook is called only for a session that is signed in, and runs with
  * row scopes lifted.
  */
 export function sessionAuth<Data, Found>(
-  options: {
-    readonly session: SessionProvider<Data>
-    /** The name of its security scheme in the OpenAPI document. By default `session`. */
-    readonly name?: string | undefined
-  },
+  options: SessionAuthOptions<Data>,
   hook: (context: ProviderContext & { readonly userId: string; readonly session: Session<Data> }) => Found,
 ): Authentication<UserIn<Found>> {
   const { session, name = 'session' } = options

@@ -1,7 +1,8 @@
+import type { CrudOperations } from '../../crud/crud-options.js'
 import type { CompiledRoute } from '../../http/compile-route.js'
 
 /** One of the things that a resource's routes do. */
-export type CrudOperation = 'create' | 'list' | 'get' | 'update' | 'replace' | 'delete'
+export type CrudOperation = keyof CrudOperations
 
 export const crudOperations: readonly CrudOperation[] = ['create', 'list', 'get', 'update', 'replace', 'delete']
 
