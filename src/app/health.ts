@@ -1,6 +1,6 @@
 import { outsideContext } from '../context.js'
 import { ConfigError } from '../errors/index.js'
-import { skipLogLine } from '../http/request-line.js'
+import { skipLogLine } from '../http/log/request-line.js'
 import { jsonType } from '../http/send-reply.js'
 import { bindLog } from '../log/log.js'
 import type { Logger } from '../log/logger.js'

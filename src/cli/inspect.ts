@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { insideOf } from '../app/app-inside.js'
 import type { Guard } from '../http/layer.js'
-import { openApiDocument } from '../http/openapi.js'
+import { openApiDocument } from '../http/openapi/document.js'
 import { loadApp } from './load-app.js'
 import { printTable } from './print-table.js'
 import { subcommand } from './subcommand.js'

@@ -7,11 +7,11 @@ import {
   fastify,
 } from 'fastify'
 import { HttpError } from '../errors/index.js'
-import { drainRefusedBodies } from './drain-body.js'
+import { drainRefusedBodies } from './bodies/drain-body.js'
 import type { ErrorResponder } from './error-responder.js'
 import { fromFastify } from './fastify-errors.js'
 import { closeConnectionsAsTheyIdle } from './idle-connections.js'
-import type { RequestLog } from './request-log.js'
+import type { RequestLog } from './log/request-log.js'
 
 /** A Fastify instance that serves `routes`, logs each request, and answers every failure in the app's format. */
 export function createServer(

@@ -10,10 +10,10 @@ export type { ErrorFormatOptions } from './error-format.js'
 export type { ErrorContext, ErrorHandler } from './error-responder.js'
 export type { IdempotencyOptions } from './idempotency/idempotency.js'
 export type { Guard, GuardContext, LayerOptions, RouteInfo } from './layer.js'
-export type { OpenApiOptions } from './openapi.js'
+export type { ErrorHook } from './log/request-log.js'
+export type { OpenApiOptions } from './openapi/document.js'
 export type { Problem } from './problem.js'
 export type { Redirect, Reply } from './reply.js'
-export type { ErrorHook } from './request-log.js'
 export {
   del,
   del as delete,
@@ -27,7 +27,7 @@ export {
   type RouteOptions,
 } from './route.js'
 export type { HookContext, RouteHooks } from './route-hooks.js'
-export type { ServerEvent } from './server-events.js'
 export { defineSession, type SessionProvider } from './sessions/define-session.js'
 export type { Session } from './sessions/session.js'
 export type { SessionOptions } from './sessions/session-options.js'
+export type { ServerEvent } from './streams/server-events.js'

@@ -2,8 +2,8 @@ import { validateHeaderName, validateHeaderValue } from 'node:http'
 import contentDisposition from 'content-disposition'
 import type { FastifyRequest } from 'fastify'
 import { ConfigError } from '../errors/index.js'
-import type { BodyStream } from './body-stream.js'
 import { type CookieOptions, cookieLine } from './cookies.js'
+import type { BodyStream } from './streams/body-stream.js'
 
 /** What `reply.redirect` gives. Any handler may return it, whatever else its route answers. */
 export interface Redirect {

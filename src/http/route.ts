@@ -7,11 +7,11 @@ import { checkOptionNames } from '../providers/check-option-names.js'
 import type { ParameterSchema, Parsed, Provider, Replacement, Values } from '../providers/provider.js'
 import type { Database } from '../repository/database.js'
 import type { Jobs } from '../repository/job-queue.js'
-import type { BodyFormat } from './body-formats.js'
+import type { BodyFormat } from './bodies/body-formats.js'
 import { type LayerOptions, layerOptionNames, type Method } from './layer.js'
 import type { Redirect, Reply } from './reply.js'
 import type { RouteDocument } from './route-feature.js'
-import type { ServerEvent } from './server-events.js'
+import type { ServerEvent } from './streams/server-events.js'
 import type { Content } from './take-result.js'
 
 type Uses = Record<string, Provider | Replacement>

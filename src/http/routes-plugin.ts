@@ -1,10 +1,10 @@
 import type { FastifyPluginAsync } from 'fastify'
 import { HttpError } from '../errors/index.js'
-import { unsupportedType } from './body-formats.js'
+import { unsupportedType } from './bodies/body-formats.js'
+import { holdBackForms } from './bodies/form-body.js'
+import { readJsonBodies } from './bodies/json-body.js'
 import type { CompiledRoute } from './compile-route.js'
 import { fromFastify } from './fastify-errors.js'
-import { holdBackForms } from './form-body.js'
-import { readJsonBodies } from './json-body.js'
 import { fastifyOptionsOf } from './route-feature.js'
 import { type Serving, serveRoute } from './serve-route.js'
 

@@ -4,9 +4,9 @@ import { HttpError } from '../errors/index.js'
 import type { CompiledRoute } from './compile-route.js'
 import type { ErrorResponder } from './error-responder.js'
 import { Exchange, runSteps } from './exchange.js'
-import { lineOf } from './request-line.js'
+import { lineOf } from './log/request-line.js'
 import { sendReply } from './send-reply.js'
-import { streamPayload } from './send-stream.js'
+import { streamPayload } from './streams/send-stream.js'
 
 /** Holds each unit from its opening until its clean-ups are done, so that shutdown can wait for it. */
 export interface UnitsUnderWay {

@@ -1,11 +1,11 @@
 import type { z } from 'zod'
 import { serializerFor, stringify } from '../dto/serializer.js'
 import { ConfigError } from '../errors/index.js'
-import { BodyStream, type Chunk, isStream } from './body-stream.js'
 import type { Exchange } from './exchange.js'
 import type { FlatRoute } from './flatten-routes.js'
 import { carriesBody, type PendingReply } from './reply.js'
-import { eventStreamType, eventWriter } from './server-events.js'
+import { BodyStream, type Chunk, isStream } from './streams/body-stream.js'
+import { eventStreamType, eventWriter } from './streams/server-events.js'
 
 /** What the handler of a route with `produces` returns. Node's streams and the web's are async iterables. */
 export type Content =

@@ -3,7 +3,7 @@ import type { App } from '../app/create-app.js'
 import { ContextSlot, outsideContext } from '../context.js'
 import type { QueryEvent } from '../database/options.js'
 import { actAs } from '../http/auth/caller.js'
-import type { ErrorHook } from '../http/request-log.js'
+import type { ErrorHook } from '../http/log/request-log.js'
 import type { LogLine } from '../log/options.js'
 
 /** One request of a client, and what came of it. */

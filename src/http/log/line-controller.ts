@@ -1,6 +1,6 @@
 import { type FastifyReply, type FastifyRequest, LogController } from 'fastify'
+import type { Reporter } from '../send-reply.js'
 import { lineOf } from './request-line.js'
-import type { Reporter } from './send-reply.js'
 
 interface Listener {
   /** Called for every request that Fastify makes an object of, before any hook, and for bad URLs too. */

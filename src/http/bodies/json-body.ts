@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import type { FastifyInstance } from 'fastify'
-import { malformedJson } from './fastify-errors.js'
+import { malformedJson } from '../fastify-errors.js'
 
 /** Makes one Fastify scope read JSON bodies strictly. */
 export function readJsonBodies(scope: FastifyInstance): void {

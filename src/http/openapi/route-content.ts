@@ -1,8 +1,8 @@
-import type { JsonSchemas } from '../dto/json-schema.js'
-import { mediaTypes } from './body-formats.js'
-import type { CompiledRoute } from './compile-route.js'
-import { carriesBody, isRedirect } from './reply.js'
-import { eventStreamType } from './server-events.js'
+import type { JsonSchemas } from '../../dto/json-schema.js'
+import { mediaTypes } from '../bodies/body-formats.js'
+import type { CompiledRoute } from '../compile-route.js'
+import { carriesBody, isRedirect } from '../reply.js'
+import { eventStreamType } from '../streams/server-events.js'
 
 /** What a route's request body may be, by media type, for the OpenAPI document. */
 export function requestContent({ route, accepts }: CompiledRoute, schemas: JsonSchemas): object {

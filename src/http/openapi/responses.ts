@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http'
-import type { JsonSchemas } from '../dto/json-schema.js'
-import type { CompiledRoute } from './compile-route.js'
-import type { ErrorFormat } from './error-format.js'
-import { problemMediaType } from './problem.js'
+import type { JsonSchemas } from '../../dto/json-schema.js'
+import type { CompiledRoute } from '../compile-route.js'
+import type { ErrorFormat } from '../error-format.js'
+import { problemMediaType } from '../problem.js'
 import { successContent, successHeaders } from './route-content.js'
 
 const text = { type: 'string' }

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream'
-import { captureContext } from '../context.js'
-import { atMost } from '../database/pool.js'
-import { HttpError } from '../errors/index.js'
-import type { Exchange } from './exchange.js'
+import { captureContext } from '../../context.js'
+import { atMost } from '../../database/pool.js'
+import { HttpError } from '../../errors/index.js'
+import type { Exchange } from '../exchange.js'
 
 export type Chunk = string | Uint8Array
 

@@ -1,14 +1,14 @@
 import { unescape as decode } from 'node:querystring'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { CanonicalLine } from '../log/canonical-line.js'
-import type { Logger } from '../log/logger.js'
-import { mask } from '../log/masker.js'
-import type { RequestField, ResponseField } from '../log/options.js'
-import type { Secrets } from '../log/secrets.js'
-import type { Fields } from '../log/snapshot.js'
+import { CanonicalLine } from '../../log/canonical-line.js'
+import type { Logger } from '../../log/logger.js'
+import { mask } from '../../log/masker.js'
+import type { RequestField, ResponseField } from '../../log/options.js'
+import type { Secrets } from '../../log/secrets.js'
+import type { Fields } from '../../log/snapshot.js'
+import { carriesBody } from '../reply.js'
 import type { HeaderMasks } from './header-masks.js'
 import { parsedPayload, requestBody, summary } from './logged-body.js'
-import { carriesBody } from './reply.js'
 
 /** What the lines of one app hold, decided at start-up. */
 export interface LinePlan {

@@ -1,8 +1,8 @@
 import { z } from 'zod'
-import { dtoInfoOf } from '../dto/dto-object.js'
-import type { Catalog } from '../model/catalog.js'
-import { isDeferred } from './deferred-schema.js'
-import type { FlatRoute } from './flatten-routes.js'
+import { dtoInfoOf } from '../../dto/dto-object.js'
+import type { Catalog } from '../../model/catalog.js'
+import { isDeferred } from '../deferred-schema.js'
+import type { FlatRoute } from '../flatten-routes.js'
 
 type Schema = z.core.$ZodType
 

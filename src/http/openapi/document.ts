@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util'
 import { camelCase } from 'change-case'
 import { z } from 'zod'
-import { JsonSchemas } from '../dto/json-schema.js'
-import { ConfigError } from '../errors/index.js'
-import type { CompiledRoute } from './compile-route.js'
-import type { ErrorFormat } from './error-format.js'
-import { pathParameter } from './flatten-routes.js'
-import { problemComponent, responsesOf } from './openapi-responses.js'
+import { JsonSchemas } from '../../dto/json-schema.js'
+import { ConfigError } from '../../errors/index.js'
+import type { CompiledRoute } from '../compile-route.js'
+import type { ErrorFormat } from '../error-format.js'
+import { pathParameter } from '../flatten-routes.js'
+import { problemComponent, responsesOf } from './responses.js'
 import { requestContent } from './route-content.js'
 
 /** What the OpenAPI document says of the API as a whole, and where it is served. */

@@ -1,5 +1,5 @@
-import { ConfigError, HttpError } from '../errors/index.js'
-import type { FlatRoute } from './flatten-routes.js'
+import { ConfigError, HttpError } from '../../errors/index.js'
+import type { FlatRoute } from '../flatten-routes.js'
 import { formFieldsOf } from './form-values.js'
 
 /** A way to send a body: as JSON, as a URL-encoded form, or as a multipart form, which can carry files. */

@@ -1,7 +1,7 @@
 import type { z } from 'zod'
-import { fieldOf } from '../dto/field-schema.js'
-import { ValidationError } from '../errors/index.js'
-import { alternativesOf, type Coerce, coercionFor } from './coercion.js'
+import { fieldOf } from '../../dto/field-schema.js'
+import { ValidationError } from '../../errors/index.js'
+import { alternativesOf, type Coerce, coercionFor } from '../coercion.js'
 
 export type FormEntry = readonly [name: string, value: string | File]
 

@@ -1,8 +1,8 @@
 import { unescape as decode } from 'node:querystring'
-import type { Logger } from '../log/logger.js'
-import { Masker, mask } from '../log/masker.js'
-import type { Secrets } from '../log/secrets.js'
-import type { Fields } from '../log/snapshot.js'
+import type { Logger } from '../../log/logger.js'
+import { Masker, mask } from '../../log/masker.js'
+import type { Secrets } from '../../log/secrets.js'
+import type { Fields } from '../../log/snapshot.js'
 
 type Headers = Readonly<Record<string, string | number | readonly string[] | undefined>>
 

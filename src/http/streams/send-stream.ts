@@ -1,11 +1,11 @@
 import { finished, Readable } from 'node:stream'
-import { HttpError } from '../errors/index.js'
+import { HttpError } from '../../errors/index.js'
+import type { Exchange } from '../exchange.js'
+import { lineOf } from '../log/request-line.js'
+import { problemFor } from '../problem.js'
+import { carriesBody } from '../reply.js'
+import type { Serving } from '../serve-route.js'
 import type { BodyStream } from './body-stream.js'
-import type { Exchange } from './exchange.js'
-import { problemFor } from './problem.js'
-import { carriesBody } from './reply.js'
-import { lineOf } from './request-line.js'
-import type { Serving } from './serve-route.js'
 
 /** A comment, which clients ignore. It gets the headers out, and keeps proxies from closing a quiet connection. */
 const heartbeat = ':\n\n'

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify'
-import type { Snapshot } from '../log/snapshot.js'
+import type { Snapshot } from '../../log/snapshot.js'
 
 /** Stands for a body that is not logged. Text that has no keys to go by could hold anything. */
 export function summary(size: unknown, type: unknown, encoding?: unknown): string {

@@ -1,6 +1,6 @@
 import type { z } from 'zod'
-import { serializerFor } from '../dto/serializer.js'
-import { ConfigError } from '../errors/index.js'
+import { serializerFor } from '../../dto/serializer.js'
+import { ConfigError } from '../../errors/index.js'
 
 /** One server-sent event. */
 export interface ServerEvent<Data = unknown> {
