@@ -4,6 +4,7 @@ import { KnownAuthentications } from '../http/auth/known-authentications.js'
 import type { RowScope } from '../http/auth/row-scope.js'
 import type { RouteFeature } from '../http/route-feature.js'
 import type { SessionProvider } from '../http/sessions/define-session.js'
+import type { ModelInfo } from '../model/model-info.js'
 import { provide, type Replacement } from '../providers/provider.js'
 import type { Database } from '../repository/database.js'
 import type { Sources } from '../settings/read-settings.js'
@@ -51,6 +52,8 @@ export class AppAuth {
     }
     this.features.push(authFeature(scopes, this.#known))
   }
+
+  readonly isScoped = (model: ModelInfo): boolean => this.#scopes?.covers(model) ?? false
 
   /** What the log must mask: the credentials, and what it was told to. Call it once the routes are compiled. */
   masked(settings: AppSettings): Record<'headers' | 'cookies' | 'query', string[]> {

@@ -29,12 +29,17 @@ export class AppScopes implements Scoping {
   /** It also holds where the routes are mounted in another Fastify instance. */
   readonly feature: RouteFeature = ({ route }) => ({
     around: ({ request }, next) => this.#within(request, next),
-    document: { responses: route.traits.refersTo?.some((model) => this.#rulesOn(model).length > 0) ? [404] : [] },
+    document: { responses: route.traits.refersTo?.some((model) => this.covers(model)) ? [404] : [] },
   })
 
   requiredBy({ route: { traits }, method }: FlatRoute): Authentication[] {
     const rules = traits.reaches ? this.#rulesOn(traits.reaches) : []
     return rules.filter(({ admitsGuests }) => method !== 'GET' || !admitsGuests).map((rule) => rule.authentication)
+  }
+
+  /** Whether a rule may hide some of a model's rows. */
+  covers(model: ModelInfo): boolean {
+    return this.#rulesOn(model).length > 0
   }
 
   #rulesOn(model: ModelInfo) {

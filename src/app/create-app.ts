@@ -86,7 +86,7 @@ export function createApp<
   const features: RouteFeature[] = [...edge.first, ...auth.features, ...edge.afterAuth, idempotency.feature]
   const providers = new ProviderGraph()
   const outermost = { ...options, providers: [provided, ...auth.provided, ...(options.providers ?? [])] }
-  const routes = flattenRoutes(options.routes ?? [], outermost, catalog).map((route) =>
+  const routes = flattenRoutes(options.routes ?? [], outermost, { catalog, isScoped: auth.isScoped }).map((route) =>
     compileRoute(route, db, providers, features),
   )
   const jobPlan = planJobs(options, defaultConcurrency(settings), providers, outermost.providers)

@@ -24,7 +24,8 @@ function needsJwtSecret(options: AppOptions) {
   const watch = new JwtSecretWatch()
   try {
     const scoping = [...(options.scopes ?? [])].flatMap((scope) => scope?.['~scope']?.authentication.optionalUser ?? [])
-    for (const route of flattenRoutes(options.routes ?? [], options, new Catalog(options.models ?? []))) {
+    const models = { catalog: new Catalog(options.models ?? []), isScoped: () => false }
+    for (const route of flattenRoutes(options.routes ?? [], options, models)) {
       const plan = new ProviderPlan(watch, route.replacements, route.label)
       for (const used of [...scoping, ...route.guards, ...Object.values(route.use)]) {
         if (used instanceof Provider) plan.add({ used })

@@ -79,12 +79,16 @@ export function crud(given: AnyModel, unchecked: object = {}): Controller {
   const layer = Object.fromEntries(Object.entries(options).filter(([name]) => layerOptionNames.includes(name)))
 
   // Only the app knows a model's children and the controllers around it, so the routes wait for it.
-  return new Controller(path, { ...layer, tags }, (catalog, wholePath) => {
+  return new Controller(path, { ...layer, tags }, (models, wholePath) => {
+    const { catalog } = models
     catalog.get(given)
     const nesting = new Nesting(owner, catalog, model, wholePath, options.pathFields)
     const key = new RowKey(model, nesting)
     const includes = includeTree(model, options.include ?? [], limits.maxIncludeDepth)
     const written = writtenRelations(owner, model, options.write ?? [], nesting)
-    return routesOf({ owner, model, catalog, options, limits, nesting, key, includes, written, views: [] }, operations)
+    return routesOf(
+      { ...models, owner, model, options, limits, nesting, key, includes, written, views: [] },
+      operations,
+    )
   })
 }

@@ -1,6 +1,7 @@
 import { pascalCase } from 'change-case'
 import { z } from 'zod'
 import { HttpError, MultipleRowsError } from '../errors/index.js'
+import type { AppModels } from '../http/controller.js'
 import type { Method } from '../http/layer.js'
 import { type HandlerContext, Route, type RouteOptions, type RouteTraits } from '../http/route.js'
 import type { Catalog } from '../model/catalog.js'
@@ -33,11 +34,10 @@ export interface Store {
 }
 
 /** A model that is being served. */
-export interface Resource {
+export interface Resource extends AppModels {
   /** As in `crud(Book)`, for errors. */
   readonly owner: string
   readonly model: ModelInfo
-  readonly catalog: Catalog
   readonly options: CrudOptions
   readonly limits: Limits
   readonly nesting: Nesting

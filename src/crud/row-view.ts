@@ -3,6 +3,7 @@ import { buildDto } from '../dto/build-dto.js'
 import { ConfigError } from '../errors/index.js'
 import type { FieldInfo } from '../model/field-info.js'
 import type { ModelInfo } from '../model/model-info.js'
+import { mayBeAbsent } from '../model/relation-info.js'
 import { namedIfDerived, relationsIn, shownFields, wireKeysOf, withMembers } from './dto-members.js'
 import { IncludeLimit } from './include-limit.js'
 import { askedOf, type IncludeTree, inside } from './includes.js'
@@ -113,9 +114,10 @@ export class RowView {
 
   #relationKeys(tree: IncludeTree): Record<string, z.ZodType> {
     return Object.fromEntries(
-      [...tree].map(([{ name, many, kind, near, target }, inner]) => {
+      [...tree].map(([relation, inner]) => {
+        const { name, many, target } = relation
         const row = this.#plain(target, inside(inner))
-        const mayBeMissing = kind === 'hasOne' || near.nullable || target.roles.deletedAt
+        const mayBeMissing = mayBeAbsent(relation) || this.#resource.isScoped(target)
         return [name, (many ? z.array(row) : mayBeMissing ? row.nullable() : row).optional()]
       }),
     )

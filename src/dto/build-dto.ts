@@ -3,7 +3,7 @@ import { ModelError } from '../errors/usage-errors.js'
 import type { FieldInfo } from '../model/field-info.js'
 import { firstClash } from '../model/model-checks.js'
 import type { ModelInfo } from '../model/model-info.js'
-import type { RelationInfo } from '../model/relation-info.js'
+import { mayBeAbsent, type RelationInfo } from '../model/relation-info.js'
 import { checkOpen, checkOptions, type Draft, isOpen } from './check-options.js'
 import { dtoObject } from './dto-object.js'
 import { memberSchemaOf } from './field-schema.js'
@@ -54,12 +54,7 @@ function relationSchema(parent: Placed, relation: RelationInfo, given: Unchecked
     label: `${parent.label.replace(/,$/, '')}, in "${name}",`,
     stem: isPlain ? target.name : parent.stem + capitalize(name),
   })
-  if (purpose === 'read') {
-    if (many) return row.array()
-    // Where no foreign key may reach the target, nothing keeps its row from going.
-    const mayDangle = target.readOnly || target.bind !== relation.owner.bind || target.inheritance === 'concrete'
-    return kind === 'hasOne' || near.nullable || target.roles.deletedAt || mayDangle ? row.nullable() : row
-  }
+  if (purpose === 'read') return many ? row.array() : mayBeAbsent(relation) ? row.nullable() : row
   if (many) return row.array().optional()
   return kind === 'hasOne' || near.nullable || near.default ? row.optional() : row
 }

@@ -1,7 +1,15 @@
 import type { Catalog } from '../model/catalog.js'
+import type { ModelInfo } from '../model/model-info.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import { type LayerOptions, layerOptionNames } from './layer.js'
 import type { Route } from './route.js'
+
+/** What only the app knows of the models that generated routes serve. */
+export interface AppModels {
+  readonly catalog: Catalog
+  /** Whether a row scope may hide some of a model's rows. */
+  isScoped(model: ModelInfo): boolean
+}
 
 /** Routes under one path, with what they share. Make one with `controller` or `crud`. */
 export class Controller {
@@ -10,7 +18,7 @@ export class Controller {
   /** @internal */
   readonly options: LayerOptions
   /** @internal */
-  readonly routes: Routes | ((catalog: Catalog, wholePath: string) => Routes)
+  readonly routes: Routes | ((models: AppModels, wholePath: string) => Routes)
 
   /** @internal */
   constructor(path: string, options: LayerOptions, routes: Controller['routes']) {

@@ -1,7 +1,6 @@
 import { ConfigError } from '../errors/index.js'
-import type { Catalog } from '../model/catalog.js'
 import { Provider, Replacement } from '../providers/provider.js'
-import { Controller, type Routes } from './controller.js'
+import { type AppModels, Controller, type Routes } from './controller.js'
 import type { Guard, LayerOptions, RouteInfo } from './layer.js'
 import { checkedStatus } from './reply.js'
 import { Route } from './route.js'
@@ -27,8 +26,8 @@ export interface FlatRoute extends RouteInfo {
 export const pathParameter = /(?<!:):(\w+)(\([^/]*\))?|\*$/g
 
 /** Lists every route under the app's layer, and refuses two that answer the same requests. */
-export function flattenRoutes(routes: Routes, app: LayerOptions, catalog: Catalog): FlatRoute[] {
-  const flat = collect(routes, '', [app], catalog)
+export function flattenRoutes(routes: Routes, app: LayerOptions, models: AppModels): FlatRoute[] {
+  const flat = collect(routes, '', [app], models)
   const seen = new Map<string, FlatRoute>()
   for (const route of flat) {
     const pattern = route.label.replace(pathParameter, (match, name, regex = '') => (name ? `:${regex}` : match))
@@ -61,9 +60,9 @@ function collect(
   given: Controller['routes'],
   prefix: string,
   layers: readonly LayerOptions[],
-  catalog: Catalog,
+  models: AppModels,
 ): FlatRoute[] {
-  const routes = typeof given === 'function' ? given(catalog, prefix) : given
+  const routes = typeof given === 'function' ? given(models, prefix) : given
   if (!Array.isArray(routes)) {
     throw new ConfigError('invalid_route', `The routes under ${prefix || '/'} are not an array. Put them in one.`)
   }
@@ -82,7 +81,7 @@ function collect(
     }
     const path = prefix + item.path.replace(/\/+$/, '')
     const inner = [...layers, item.options]
-    return item instanceof Route ? [flatten(item, path || '/', inner)] : collect(item.routes, path, inner, catalog)
+    return item instanceof Route ? [flatten(item, path || '/', inner)] : collect(item.routes, path, inner, models)
   })
 }
 

@@ -35,6 +35,12 @@ export interface RelationInfo {
   readonly writable: boolean
 }
 
+/** Whether a relation to one row may find none. Where no foreign key may reach the target, nothing keeps its row from going. */
+export function mayBeAbsent({ kind, owner, near, target }: RelationInfo): boolean {
+  const mayDangle = target.readOnly || target.bind !== owner.bind || target.inheritance === 'concrete'
+  return kind === 'hasOne' || near.nullable || target.roles.deletedAt !== undefined || mayDangle
+}
+
 function specOf(owner: ModelInfo, name: string): RelationSpec {
   const relation = owner.thunks.get(name)?.()
   if (!(relation instanceof Relation)) {

@@ -87,7 +87,8 @@ export class TestRequest implements GuardContext {
     const flatten = () => {
       const layer = { opt: route.opt, providers: [...replacements, ...this.#sessions.values(), ...providers] }
       const routes = [new Route(route.method, pattern, { ...options, status: 204 }, handler)]
-      return { ...(flattenRoutes(routes, layer, internalsOf(parts.db).catalog)[0] as FlatRoute), path: route.path }
+      const models = { catalog: internalsOf(parts.db).catalog, isScoped: () => false }
+      return { ...(flattenRoutes(routes, layer, models)[0] as FlatRoute), path: route.path }
     }
     for (const used of [ofApp.session, ...providersOf(flatten())])
       if (used instanceof SessionProvider) this.#plant(used)
