@@ -28,7 +28,10 @@ const noticeInterval = 5000
 // The drivers give these refusals no code: no password where one is wanted, and TLS that the two sides disagree on.
 const incurable = /\(SASL:|does not support (?:SSL|secure)|\(.*certificate/
 
-const spelledOut = (options: DatabaseOptions = {}) => (typeof options === 'string' ? { url: options } : options)
+/** The option `database` in its long form. */
+export function spelledOut(options: DatabaseOptions = {}): Exclude<DatabaseOptions, string> {
+  return typeof options === 'string' ? { url: options } : options
+}
 
 /** The settings that the option `database` gives. */
 export function settingsOfDatabase(options: DatabaseOptions | undefined): OwnOverrides {

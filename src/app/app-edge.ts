@@ -40,7 +40,7 @@ export class AppEdge {
   /** Those that must know the user. */
   readonly afterAuth: readonly RouteFeature[] = [
     (route) => this.#limits.onceSignedIn(route),
-    (route) => this.#cache.forRoute(route),
+    (route, { inputs }) => this.#cache.forRoute(route, inputs),
   ]
 
   /** Fastify runs no hook for a URL that it cannot read, and the refusal still needs its headers. */
@@ -49,7 +49,7 @@ export class AppEdge {
   }
 
   /** Call it before any route is added to Fastify. */
-  install({ fastify, routes }: AppParts, options: EdgeOptions): void {
+  install({ fastify }: AppParts, options: EdgeOptions): void {
     const securityHeaders = switchedOn(options, 'securityHeaders')
     const cors = switchedOn(options, 'cors')
     const compression = switchedOn(options, 'compression')
@@ -58,6 +58,5 @@ export class AppEdge {
     if (cors) this.#headerSetters.push(allowOrigins(fastify, cors))
     if (compression) compressResponses(fastify, compression)
     this.#limits.load(fastify)
-    this.#cache.learnInputs(routes)
   }
 }

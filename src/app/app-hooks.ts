@@ -1,7 +1,5 @@
 import { ConfigError } from '../errors/index.js'
-import type { ErrorHook } from '../http/index.js'
 import type { OneOrMany } from '../http/route-hooks.js'
-import type { Logger } from '../log/logger.js'
 import type { AnyModel } from '../model/index.js'
 import type { Database } from '../repository/database.js'
 import type { AppParts } from './app-parts.js'
@@ -13,7 +11,8 @@ export type AppHook<Models extends AnyModel = AnyModel, Settings = AppSettings> 
   readonly settings: Settings
 }) => unknown
 
-function listOf<Hook>(option: string, given: OneOrMany<Hook> = []): Hook[] {
+/** An option that takes one hook or several, as a list. */
+export function hooksIn<Hook>(option: string, given: OneOrMany<Hook> = []): Hook[] {
   const hooks = [given].flat()
   if (hooks.every((hook) => typeof hook === 'function')) return hooks as Hook[]
   throw new ConfigError('invalid_hook', `The option "${option}" takes a function, or an array of functions.`)
@@ -25,32 +24,6 @@ export function addHooks(
   options: { readonly [Name in 'onStart' | 'onStop']?: OneOrMany<(context: never) => unknown> },
 ): void {
   const context = { db, settings } as never
-  for (const hook of listOf('onStop', options.onStop)) life.add({ name: 'onStop', stop: () => hook(context) })
-  for (const hook of listOf('onStart', options.onStart)) life.add({ name: 'onStart', start: () => hook(context) })
-}
-
-/** The app's `onError` hooks. No response waits for them, but shutdown does. */
-export class ErrorHooks {
-  readonly #hooks: readonly ErrorHook[]
-  readonly #running = new Set<Promise<unknown>>()
-
-  constructor(
-    hooks: OneOrMany<ErrorHook>,
-    private readonly logger: Logger,
-  ) {
-    this.#hooks = listOf('onError', hooks)
-  }
-
-  readonly tell: ErrorHook = (error, context) => {
-    for (const hook of this.#hooks) {
-      const running: Promise<unknown> = (async () => hook(error, context))()
-        .catch((failure) => this.logger.write('error', 'An onError hook failed.', { error: failure }))
-        .finally(() => this.#running.delete(running))
-      this.#running.add(running)
-    }
-  }
-
-  async finish(): Promise<void> {
-    await Promise.all(this.#running)
-  }
+  for (const hook of hooksIn('onStop', options.onStop)) life.add({ name: 'onStop', stop: () => hook(context) })
+  for (const hook of hooksIn('onStart', options.onStart)) life.add({ name: 'onStart', start: () => hook(context) })
 }

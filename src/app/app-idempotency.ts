@@ -33,7 +33,7 @@ export class AppIdempotency {
     this.#user = user
   }
 
-  readonly feature: RouteFeature = (route) => {
+  readonly feature: RouteFeature = (route, { inputs }) => {
     const idempotent = innermost(route, 'idempotent') ?? false
     if (typeof idempotent !== 'boolean') {
       throw new ConfigError('invalid_option', `${route.label} needs its "idempotent" to be true or false.`)
@@ -41,11 +41,10 @@ export class AppIdempotency {
     if (!idempotent || route.method === 'GET') return undefined
     this.#store ??= new KeyStore(this.#db, this.#ttl)
     this.#idempotency ??= new Idempotency(this.#store, this.#user)
-    return this.#idempotency.additionFor(route.label)
+    return this.#idempotency.additionFor(route.label, inputs)
   }
 
   manage(parts: AppParts): void {
-    this.#idempotency?.learnInputs(parts.routes)
     const interval = Math.max(1000, Math.min(this.#ttl, 10 * minute))
     if (this.#store) keepPruned(parts, 'idempotency keys', this.#store, interval)
   }

@@ -3,8 +3,8 @@ import type { JobPlan } from '../jobs/job-plan.js'
 import { JobSystem } from '../jobs/job-system.js'
 import { logScope } from '../log/logger.js'
 import { internalsOf } from '../repository/internals.js'
-import type { ErrorHooks } from './app-hooks.js'
 import type { AppParts } from './app-parts.js'
+import type { ErrorHooks } from './error-hooks.js'
 import type { AppSettings } from './settings-table.js'
 
 /** A job that has written holds a connection, and requests and the renewal of leases need the rest. */

@@ -1,5 +1,5 @@
-import type { ErrorHooks } from './app-hooks.js'
 import type { AppParts } from './app-parts.js'
+import type { ErrorHooks } from './error-hooks.js'
 import { type ListenOptions, listenAddress, listenOn } from './listen-address.js'
 import { SignalWatch } from './signals.js'
 import { withoutStack } from './without-stack.js'

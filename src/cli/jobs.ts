@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander'
 import { insideOf } from '../app/app-inside.js'
-import { stringify } from '../dto/serializer.js'
+import { stringify } from '../dto/value-writers.js'
 import { ConfigError, NotFoundError, ValidationError } from '../errors/index.js'
 import { Snapshot } from '../log/snapshot.js'
 import type { JobFilter, JobRecord, Jobs } from '../repository/job-queue.js'

@@ -11,8 +11,6 @@ import { definitionOf } from './sent-form.js'
 import { unionWriter } from './union-writer.js'
 import { scalarWriters, stringify } from './value-writers.js'
 
-export { stringify }
-
 type Schema = z.core.$ZodType
 
 /** What a handler may return for a response schema: its output, so rows by their own names and with their relations loaded. */

@@ -1,9 +1,8 @@
 import type { z } from 'zod'
+import { type Definition, definitionOf } from '../dto/sent-form.js'
 
 /** Turns a parameter's text into the type that its schema expects. Text that is no such value is left for Zod to refuse. */
 export type Coerce = (value: string | string[]) => unknown
-
-type Definition = z.core.$ZodTypes['_zod']['def']
 
 const numeral = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
 const instant = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?$/
@@ -26,7 +25,7 @@ function toDate(text: string) {
 export function alternativesOf(schema: z.core.$ZodType, seen = new Set<z.core.$ZodType>()): Definition[] {
   if (seen.has(schema)) return []
   seen.add(schema)
-  const definition = schema._zod.def as Definition
+  const definition = definitionOf(schema)
   if (definition.type === 'union') return definition.options.flatMap((option) => alternativesOf(option, seen))
   if (definition.type === 'pipe') return alternativesOf(definition.in, seen)
   if (definition.type === 'lazy') return alternativesOf(definition.getter(), seen)

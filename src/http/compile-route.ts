@@ -1,7 +1,7 @@
 import type { z } from 'zod'
 import { ConfigError, ForbiddenError } from '../errors/index.js'
 import type { CleanUp, Provider, ProviderInputs } from '../providers/provider.js'
-import { ProviderGraph } from '../providers/provider-graph.js'
+import type { ProviderGraph } from '../providers/provider-graph.js'
 import { type Inject, type PlannedProvider, ProviderPlan } from '../providers/provider-plan.js'
 import type { Database } from '../repository/database.js'
 import { type BodyFormat, formatsOf } from './bodies/body-formats.js'
@@ -114,16 +114,9 @@ class RouteCompiler {
         wanted.push(entry)
         return (exchange: Exchange) => injected(entry.inject, exchange) as Value
       },
-      needs: (provider) => this.#needs(provider),
+      inputs: this.#inputs,
     })
     return addition ? [{ addition, wanted }] : []
-  }
-
-  #needs(provider: Provider) {
-    const { guards, use, replacements, label } = this.route
-    const trial = new ProviderPlan(new ProviderGraph(), replacements, label)
-    const uses = [...guards.flatMap((guard) => (typeof guard === 'function' ? [] : [{ guard }])), use]
-    return uses.some((each) => trial.add(each).providers.some((planned) => planned.provider === provider))
   }
 
   /** Gives the positions of the features' own steps. */

@@ -23,7 +23,7 @@ export interface CookieOptions {
 const optionNames = ['maxAge', 'expires', 'path', 'domain', 'httpOnly', 'secure', 'sameSite', 'partitioned']
 
 /** Browsers drop a cookie whose name and value are longer, and tell no one. */
-const maxCookieBytes = 4096
+export const maxCookieBytes = 4096
 
 /** The request's cookies, decoded. Of two with one name, the first counts. */
 export function cookiesOf({ headers }: FastifyRequest): Record<string, string | undefined> {

@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify'
 import type { z } from 'zod'
-import { serializerFor, stringify } from '../dto/serializer.js'
+import { serializerFor } from '../dto/serializer.js'
+import { stringify } from '../dto/value-writers.js'
 import { ConfigError } from '../errors/index.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import { type Problem, problemMediaType } from './problem.js'

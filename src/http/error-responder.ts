@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { stringify } from '../dto/serializer.js'
+import { stringify } from '../dto/value-writers.js'
 import { ConfigError, HttpError } from '../errors/index.js'
 import type { ErrorFormat } from './error-format.js'
 import type { LayerOptions, RouteInfo } from './layer.js'

@@ -2,6 +2,7 @@ import type { RouteShorthandOptions } from 'fastify'
 import type { Provider } from '../providers/provider.js'
 import { type Exchange, runSteps, type Step } from './exchange.js'
 import type { FlatRoute } from './flatten-routes.js'
+import type { RequestInput } from './request-input.js'
 
 export type Phase = 'beforeGuards' | 'afterGuards' | 'beforeCommit'
 
@@ -9,8 +10,8 @@ export type Phase = 'beforeGuards' | 'afterGuards' | 'beforeCommit'
 export interface FeatureCompiler {
   /** Plans a provider. Its value is made just before the feature's step of that phase, unless it was made earlier. */
   use<Value>(provider: Provider<Value>, phase?: Phase): (exchange: Exchange) => Value
-  /** Whether the route's guards or handler use a per-request provider, directly or through another. */
-  needs(provider: Provider): boolean
+  /** What the route reads. The list is whole only once its guards and providers are planned, so read it in a step. */
+  readonly inputs: readonly RequestInput[]
 }
 
 /** What a feature adds to a route's operation in the OpenAPI document. */

@@ -1,5 +1,6 @@
 import type { z } from 'zod'
-import { serializerFor, stringify } from '../dto/serializer.js'
+import { serializerFor } from '../dto/serializer.js'
+import { stringify } from '../dto/value-writers.js'
 import { ConfigError } from '../errors/index.js'
 import type { Exchange } from './exchange.js'
 import type { FlatRoute } from './flatten-routes.js'

@@ -1,10 +1,9 @@
-import type { Kysely, OperationNodeSource } from 'kysely'
 import { defineModel } from './define-model.js'
 import type { AllOptions, Inheritance, MemberOptions, Mixin, TableOptions } from './definition.js'
 import type { Field } from './field.js'
 import type { SnakeCase } from './naming.js'
 import type { RowMethods } from './row.js'
-import type { AnyModel, Merge, NewValues, Shape, ShapeOf, Values } from './shape.js'
+import type { AnyModel, Merge, NewValues, Shape, Values } from './shape.js'
 
 /** The class that a model extends. `Inherited` is what its rows have from a parent class. */
 export interface ModelClass<Name extends string, S extends Shape, Table extends string, Inherited = RowMethods> {
@@ -75,50 +74,4 @@ export function baseOf<Given extends Shape>(mixins: readonly Mixin[]): Base<Give
 /** Bundles fields, relations and table options for `Base.with`. */
 export function mixin<S extends Shape>(shape: S, options: TableOptions = {}): Mixin<S> {
   return { shape, options }
-}
-
-/** The options of a child model. */
-export interface ChildOptions<FieldName extends string = string, Table extends string = string>
-  extends Omit<TableOptions<FieldName>, 'bind'>,
-    MemberOptions {
-  /** The table's name, under joined or concrete inheritance. */
-  readonly table?: Table
-}
-
-/** Makes the class for a child of a model whose root has the option `inheritance`. */
-export function inherit<
-  Parent extends AnyModel,
-  const Name extends string,
-  S extends Shape,
-  const Table extends string = SnakeCase<Name>,
->(
-  parent: Parent,
-  name: Name,
-  shape: S,
-  options: ChildOptions<NoInfer<(keyof S | keyof ShapeOf<Parent>) & string>, Table> = {},
-): ModelClass<Name, ShapeOf<Parent> & S, Table, InstanceType<Parent>> & { readonly '~parent': Parent } {
-  return defineModel({ name, shape, options, mixins: [], parent }) as never
-}
-
-/** Where an `SQLQuery` reads from: a view, which is its name in snake_case unless given, or a select. */
-export interface SQLQueryOptions<View extends string = string, Tables = Record<string, Record<string, unknown>>> {
-  readonly view?: View
-  /** Builds a select whose columns are the model's. Annotate `db` as `Kysely<Tables<…>>` to have it checked. */
-  readonly query?: (db: Kysely<Tables>) => OperationNodeSource
-  /** The named database that it is read from. */
-  readonly bind?: string
-}
-
-/** Makes the class for a read-only model over a view or any select. It needs a key only for `get` and cursors. */
-export function SQLQuery<
-  const Name extends string,
-  S extends Shape,
-  const View extends string = SnakeCase<Name>,
-  Tables = Record<string, Record<string, unknown>>,
->(
-  name: Name,
-  shape: S,
-  options: SQLQueryOptions<View, Tables> = {},
-): ModelClass<Name, S, View> & { readonly '~query': true } {
-  return defineModel({ name, shape, options: options as AllOptions, mixins: [], readOnly: true }) as never
 }

@@ -1,13 +1,4 @@
-export {
-  type Base,
-  type ChildOptions,
-  inherit,
-  type ModelClass,
-  type ModelOptions,
-  mixin,
-  SQLQuery,
-  type SQLQueryOptions,
-} from './base.js'
+export { type Base, type ModelClass, type ModelOptions, mixin } from './base.js'
 export * from './bases.js'
 export type { Inheritance, Mixin, TableOptions } from './definition.js'
 export { describeModel, type FieldDescription, type ModelDescription } from './describe-model.js'
@@ -15,6 +6,7 @@ export type { EncryptionKeys } from './encrypted.js'
 export type { Field } from './field.js'
 export type { PerDatabase } from './field-type.js'
 export { type CustomFieldOptions, field } from './fields.js'
+export { type ChildOptions, inherit } from './inherit.js'
 export { type AuditFields, audited, slugged, softDelete, versioned } from './mixins.js'
 export type { NamingConvention } from './naming.js'
 export { Password, type PasswordCost } from './password.js'
@@ -29,4 +21,5 @@ export {
 } from './relation.js'
 export type { RowMethods } from './row.js'
 export type { AnyField, AnyModel, FieldName, RelationName } from './shape.js'
+export { SQLQuery, type SQLQueryOptions } from './sql-query.js'
 export type { Json } from './values/json.js'

@@ -1,4 +1,5 @@
 import type { FieldInfo } from './field-info.js'
+import { memoize } from './memoize.js'
 import type { ModelInfo } from './model-info.js'
 
 /** One table's share of a row. */
@@ -9,8 +10,6 @@ export interface RowPart {
   /** The key, and the other fields that the table holds. */
   readonly fields: readonly FieldInfo[]
 }
-
-const cache = new WeakMap<ModelInfo, readonly RowPart[]>()
 
 function divide(model: ModelInfo): readonly RowPart[] {
   const { table, fields, inheritance } = model
@@ -28,8 +27,4 @@ function divide(model: ModelInfo): readonly RowPart[] {
 }
 
 /** The tables that hold a row of exactly this class, parents first. */
-export function partsOf(model: ModelInfo): readonly RowPart[] {
-  const parts = cache.get(model) ?? divide(model)
-  cache.set(model, parts)
-  return parts
-}
+export const partsOf: (model: ModelInfo) => readonly RowPart[] = memoize(divide)

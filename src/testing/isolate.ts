@@ -1,8 +1,9 @@
+import { spelledOut } from '../app/app-database.js'
 import type { AppOptions } from '../app/app-options.js'
 import { createScratch, type Isolation, type ScratchDatabase } from '../database/dialects/scratch-database.js'
 import type { ConnectionOptions } from '../database/options.js'
 import { ConfigError } from '../errors/index.js'
-import { memory, spelledOut } from './test-options.js'
+import { memory } from './test-options.js'
 
 const ways: readonly unknown[] = ['database', 'schema', 'rollback'] satisfies Isolation[]
 

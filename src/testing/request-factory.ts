@@ -1,11 +1,12 @@
 import { type FastifyReply, type FastifyRequest, fastify } from 'fastify'
 import { ConfigError } from '../errors/index.js'
 import { actAs } from '../http/auth/caller.js'
-import { type LayerOptions, layerOptionNames, type Method } from '../http/layer.js'
+import type { LayerOptions, Method } from '../http/layer.js'
 import { Route, type RouteOptions } from '../http/route.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import type { AnyTestClient } from './any-test-client.js'
-import { contentNames, injectionOf, type RequestContent } from './request-options.js'
+import { injectionOf } from './injection.js'
+import { contentNames, type RequestContent } from './request-options.js'
 import { TestRequest } from './test-request.js'
 
 /** What a request of `requestFactory` carries, and the route that it is for. */
@@ -21,15 +22,6 @@ type Make = (path?: string, options?: FactoryRequestOptions) => Promise<TestRequ
 /** Makes requests that reach no handler. Make one with `requestFactory`. */
 export interface RequestFactory extends Readonly<Record<Lowercase<Method> | 'head' | 'options', Make>> {
   request(method: string, path?: string, options?: FactoryRequestOptions): Promise<TestRequest>
-}
-
-/** A copy of a route, with some of its options replaced: `copyRoute(route, { opt: { role: 'admin' } })`. */
-export function copyRoute(route: Route, changes: LayerOptions): Route {
-  if (!(route instanceof Route)) {
-    throw new ConfigError('invalid_route', 'copyRoute takes a route that get, post, put, patch or del made.')
-  }
-  checkOptionNames('copyRoute', changes, layerOptionNames)
-  return new Route(route.method, route.path, { ...route.options, ...changes }, route.handler, route.traits)
 }
 
 /** Fastify's own objects for a request, so that nothing about them is imitated. */

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import type { DatabaseOptions } from '../app/app-database.js'
+import { spelledOut } from '../app/app-database.js'
 import { migrationsFolder } from '../app/app-migrations.js'
 import type { AppOptions } from '../app/app-options.js'
 import type { Isolation } from '../database/dialects/scratch-database.js'
@@ -27,9 +27,6 @@ const deployment = [
 const secret = 'a secret for tests that guards nothing'
 
 const listOf = <T>(given: T | readonly T[] | undefined): T[] => [given ?? []].flat() as T[]
-
-export const spelledOut = (given: DatabaseOptions = {}): Exclude<DatabaseOptions, string> =>
-  typeof given === 'string' ? { url: given } : given
 
 /** An app's options, less all that names a server or a file. */
 function withoutAddresses({ env, envFile, database, overrides = {}, ...rest }: AppOptions): AppOptions {

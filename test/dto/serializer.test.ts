@@ -2,7 +2,8 @@ import { dto } from 'athanor'
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
-import { serializerFor, stringify } from '../../src/dto/serializer.js'
+import { serializerFor } from '../../src/dto/serializer.js'
+import { stringify } from '../../src/dto/value-writers.js'
 import { sent } from './json.js'
 import {
   Account,

@@ -3,10 +3,10 @@ import { ConfigError } from '../../errors/index.js'
 import { UserProvider } from '../auth/authentication.js'
 import { callerOf, hasUser } from '../auth/caller.js'
 import { providersOf } from '../auth/route-providers.js'
-import type { CompiledRoute } from '../compile-route.js'
 import type { Exchange } from '../exchange.js'
 import { type FlatRoute, innermost } from '../flatten-routes.js'
 import type { PendingReply } from '../reply.js'
+import type { RequestInput } from '../request-input.js'
 import type { RouteAddition } from '../route-feature.js'
 import { SessionProvider } from '../sessions/define-session.js'
 import { CacheKey } from './cache-key.js'
@@ -98,12 +98,11 @@ function answerFrom(entry: Buffer, exchange: Exchange) {
 
 /** The kept responses of one app. */
 export class ResponseCache {
-  readonly #inputs = new Map<string, CompiledRoute['inputs']>()
   #memory: ResponseStore | undefined
 
   constructor(private readonly chooseStore: StoreChoice) {}
 
-  forRoute(route: FlatRoute): RouteAddition | undefined {
+  forRoute(route: FlatRoute, inputs: readonly RequestInput[]): RouteAddition | undefined {
     const { label } = route
     const given = innermost(route, 'cache')
     if (given === undefined || given === false) return undefined
@@ -118,7 +117,7 @@ export class ResponseCache {
     let key: CacheKey | undefined
     return {
       afterGuards: async (exchange) => {
-        key ??= new CacheKey(label, this.#inputs.get(label) ?? [], options)
+        key ??= new CacheKey(label, inputs, options)
         const name = key.of(exchange.request)
         const entry = await store.get(name)
         if (entry) answerFrom(entry, exchange)
@@ -134,11 +133,6 @@ export class ResponseCache {
       },
       document,
     }
-  }
-
-  /** What a route reads is known only once its guards and providers have been planned. */
-  learnInputs(routes: readonly CompiledRoute[]): void {
-    for (const { label, inputs } of routes) this.#inputs.set(label, inputs)
   }
 
   #storeOn(redis: ReturnType<StoreChoice>) {

@@ -1,8 +1,8 @@
 import type { FastifyRequest } from 'fastify'
 import { ConfigError, DuplicateKeyError, HttpError, RetryableError, ValidationError } from '../../errors/index.js'
 import { callerId, callerOf } from '../auth/caller.js'
-import type { CompiledRoute } from '../compile-route.js'
 import type { Exchange } from '../exchange.js'
+import type { RequestInput } from '../request-input.js'
 import type { RouteAddition, RouteDocument } from '../route-feature.js'
 import type { KeyStore } from './key-store.js'
 import { keyDigest, requestDigest } from './request-digest.js'
@@ -53,14 +53,13 @@ export class Idempotency {
   readonly #turns = new Turns()
   /** The key of each request that is the first with it. */
   readonly #claims = new WeakMap<Exchange, string>()
-  readonly #inputs = new Map<string, CompiledRoute['inputs']>()
 
   constructor(
     private readonly store: KeyStore,
     private readonly user: IdempotencyOptions['user'],
   ) {}
 
-  additionFor(label: string): RouteAddition {
+  additionFor(label: string, inputs: readonly RequestInput[]): RouteAddition {
     return {
       document,
       transactional: true,
@@ -68,18 +67,13 @@ export class Idempotency {
         const header = exchange.request.headers['idempotency-key']
         return header === undefined || exchange.bodyError
           ? undefined
-          : this.#claimOrReplay(exchange, keyIn(header), label)
+          : this.#claimOrReplay(exchange, keyIn(header), inputs)
       },
       beforeCommit: (exchange) => {
         const id = this.#claims.get(exchange)
         return id === undefined || exchange.reply.code >= 400 ? undefined : this.#save(id, exchange, label)
       },
     }
-  }
-
-  /** What a route reads is known only once its guards and providers have been planned. */
-  learnInputs(routes: readonly CompiledRoute[]): void {
-    for (const { label, inputs } of routes) this.#inputs.set(label, inputs)
   }
 
   #userOf(request: FastifyRequest): unknown[] {
@@ -95,11 +89,11 @@ export class Idempotency {
     return [known, named, callerOf(request).session?.key, request.headers.authorization]
   }
 
-  async #claimOrReplay(exchange: Exchange, key: string, label: string) {
+  async #claimOrReplay(exchange: Exchange, key: string, inputs: readonly RequestInput[]) {
     const { request, reply } = exchange
     const id = keyDigest(this.#userOf(request), key)
     if (!(await this.#turns.take(id, exchange, longestWait))) throw inProgress()
-    const digest = await requestDigest(request, this.#inputs.get(label) ?? [], key, id)
+    const digest = await requestDigest(request, inputs, key, id)
     const stored = await this.store.claim(id, digest).catch((error) => {
       throw error instanceof RetryableError || error instanceof DuplicateKeyError ? inProgress() : error
     })

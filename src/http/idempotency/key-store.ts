@@ -4,6 +4,7 @@ import { field } from '../../model/fields.js'
 import type { Database } from '../../repository/database.js'
 import { OwnTables } from '../../repository/own-tables.js'
 import type { Repository } from '../../repository/repository.js'
+import { deleteExpired } from '../delete-expired.js'
 
 class StoredKey extends DefaultBase(
   'AthanorIdempotencyKey',
@@ -24,8 +25,6 @@ export interface StoredResponse {
   readonly headers: Record<string, string | string[]>
   readonly body: Uint8Array | null
 }
-
-const pruneBatch = 1000
 
 /** Idempotency keys and their responses. Its calls join the request's transaction. */
 export class KeyStore {
@@ -64,14 +63,7 @@ export class KeyStore {
     await this.#keys.updateWhere({ id }, { ...response, expiresAt: new Date(Date.now() + this.ttl) })
   }
 
-  /** Deletes expired keys, in batches so that no write waits long for it. */
-  async prune(stopping: AbortSignal): Promise<void> {
-    const where = { expiresAt: { lte: new Date() } }
-    while (!stopping.aborted) {
-      const expired = await this.#keys.select(['id'], { where, orderBy: { expiresAt: 'asc' }, limit: pruneBatch })
-      if (expired.length === 0) return
-      const deleted = await this.#keys.deleteWhere({ ...where, id: { in: expired.map(({ id }) => id) } })
-      if (deleted < pruneBatch) return
-    }
+  prune(stopping: AbortSignal): Promise<void> {
+    return deleteExpired(this.#keys, stopping)
   }
 }

@@ -36,7 +36,8 @@ export class RequestLog {
 
   constructor(
     private readonly logger: Logger,
-    private readonly onError?: ErrorHook,
+    /** It must not throw. */
+    private readonly onError: ErrorHook,
   ) {
     const { requestFields, responseFields } = logger.settings
     const masks = new HeaderMasks(logger)
@@ -48,11 +49,9 @@ export class RequestLog {
     const line = request && lineOf(request)
     if (line) line.fail(error)
     else this.logger.write('error', 'Work outside a request failed.', { error })
-    const { onError } = this
-    if (!onError) return
-    const call = async () => onError(error, { request, requestId: request?.id })
-    const calling = line ? line.run(call) : this.logger.run(call)
-    calling.catch((failure) => this.logger.write('error', 'The onError hook failed.', { error: failure }, line))
+    const tell = () => this.onError(error, { request, requestId: request?.id })
+    if (line) line.run(tell)
+    else this.logger.run(tell)
   }
 
   /** The user's options for Fastify, with those that logging needs. */

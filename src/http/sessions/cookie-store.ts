@@ -1,9 +1,7 @@
 import { AthanorError, ConfigError } from '../../errors/index.js'
-import { deriveKey, seal, unseal } from '../../model/encrypted.js'
+import { deriveKey, seal, unseal } from '../../model/sealed-text.js'
+import { maxCookieBytes } from '../cookies.js'
 import type { SessionStore } from './session-store.js'
-
-/** Browsers drop a cookie whose name and value are longer, and say nothing. */
-const maxCookieBytes = 4096
 
 /** Keeps each session in its cookie, encrypted with the first secret. Any of the secrets decrypts. */
 export function cookieStore(secrets: readonly string[], cookieName: string): SessionStore {

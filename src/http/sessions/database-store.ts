@@ -3,6 +3,7 @@ import { DefaultBase } from '../../model/bases.js'
 import { field } from '../../model/fields.js'
 import type { Database } from '../../repository/database.js'
 import { OwnTables } from '../../repository/own-tables.js'
+import { deleteExpired } from '../delete-expired.js'
 import { keyOf, newToken, type SessionStore, type StoredSession } from './session-store.js'
 
 class SessionRow extends DefaultBase(
@@ -10,8 +11,6 @@ class SessionRow extends DefaultBase(
   { id: field.string({ max: 64 }).primaryKey(), content: field.text(), expiresAt: field.dateTime() },
   { table: 'athanor_session', indexes: [['expiresAt']] },
 ) {}
-
-const pruneBatch = 1000
 
 /** Keeps sessions in a table of the app's main database, and writes them in the request's transaction. */
 export class DatabaseStore implements SessionStore {
@@ -58,13 +57,7 @@ export class DatabaseStore implements SessionStore {
     return this.#rows.deleteWhere({ id: keyOf(token) })
   }
 
-  /** Deletes the sessions that have expired, a batch at a time so that no request waits long for a lock. */
-  async prune(stopping: AbortSignal): Promise<void> {
-    const expired = { expiresAt: { lte: new Date() } }
-    while (!stopping.aborted) {
-      const ids = (await this.#rows.select(['id'], { where: expired, limit: pruneBatch })).map(({ id }) => id)
-      const deleted = ids.length > 0 ? await this.#rows.deleteWhere({ ...expired, id: { in: ids } }) : 0
-      if (deleted < pruneBatch) return
-    }
+  prune(stopping: AbortSignal): Promise<void> {
+    return deleteExpired(this.#rows, stopping)
   }
 }

@@ -47,7 +47,7 @@ export function sessionFeature(
   }
 
   return (route, compiler) => {
-    const isUsed = compiler.needs(provider)
+    const isUsed = providersOf(route).includes(provider)
     const scopesUse = providersOf(route, everywhere).includes(provider)
     const keysUse = route.method !== 'GET' && innermost(route, 'idempotent') === true
     if (!isUsed && !scopesUse && !keysUse) return undefined
