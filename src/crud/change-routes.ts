@@ -59,7 +59,11 @@ function changeRoute(
 
   async function update(context: Context, body: Values, { cleared }: Change) {
     const { store, params, request, reply } = context
-    key.removeFrom(nesting.fill(body, params), params)
+    try {
+      key.removeFrom(nesting.fill(body, params), params)
+    } catch (error) {
+      restate(error)
+    }
     for (const name of cleared) body[name] ??= null
     for (const { name } of nesting.given.keys()) delete body[name]
     if (discriminator) delete body[discriminator.name]

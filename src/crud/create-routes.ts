@@ -13,16 +13,20 @@ import { RowView } from './row-view.js'
 import { createSchema } from './write-schemas.js'
 
 function partsOf(resource: Resource, { body, response }: Operation) {
-  return {
-    view: RowView.of(resource, response),
-    row: createSchema(resource, body),
-    restate: restateRefusal(resource.catalog.classes(resource.model), 'body', body),
+  const restate = restateRefusal(resource.catalog.classes(resource.model), 'body', body)
+  function fill(values: Values, params: Values) {
+    try {
+      return resource.nesting.fill(values, params)
+    } catch (error) {
+      return restate(error)
+    }
   }
+  return { view: RowView.of(resource, response), row: createSchema(resource, body), restate, fill }
 }
 
 export function createRoute(resource: Resource, operation: Operation): Route {
-  const { model, nesting } = resource
-  const { view, row, restate } = partsOf(resource, operation)
+  const { model } = resource
+  const { view, row, restate, fill } = partsOf(resource, operation)
   const tag = tagger(model, view.schema)
   const traits = { singleCall: !view.loadsAlways, document: describeTags(model, 'create') }
   return resourceRoute(
@@ -30,7 +34,7 @@ export function createRoute(resource: Resource, operation: Operation): Route {
     operation,
     { method: 'POST', path: '/', verb: 'create', body: row, response: view.schema, errors: [409], traits },
     async ({ store, params, body, reply }) => {
-      const created = await view.write((loading) => store.add(nesting.fill(body, params), loading)).catch(restate)
+      const created = await view.write((loading) => store.add(fill(body, params), loading)).catch(restate)
       tag(reply, created)
       return created
     },
@@ -41,8 +45,8 @@ const itemFaults = [ConstraintError, NotFoundError, OutOfScopeError, ValidationE
 
 /** Creates all the rows of an array, or none. An error names the item that caused it. */
 export function bulkRoute(resource: Resource, create: Operation): Route {
-  const { model, nesting, limits } = resource
-  const { view, row, restate } = partsOf(resource, create)
+  const { model, limits } = resource
+  const { view, row, restate, fill } = partsOf(resource, create)
   const body = z.array(row).max(limits.maxBulkSize)
   const readBody = bodyReader(body)
   const { operationId, summary, ...route } = create.route
@@ -85,7 +89,13 @@ export function bulkRoute(resource: Resource, create: Operation): Route {
         throw new ValidationError([{ in: 'body', path: '', message: `Expected at most ${limits.maxBulkSize} items` }])
       }
       const items = (await readBody(request)) as Values[]
-      const rows = items.map((item, index) => nesting.fill(item, params, `${index}.`))
+      const rows = items.map((item, index) => {
+        try {
+          return fill(item, params)
+        } catch (error) {
+          throw blameItem(error, index)
+        }
+      })
       return view.write((loading) => addAll(context, rows, loading))
     },
   )

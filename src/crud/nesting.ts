@@ -40,10 +40,10 @@ function whereOf({ given }: Level, params: Values): Values {
   return Object.fromEntries([...given].map(([{ name }, parameter]) => [name, { eq: params[parameter] }]))
 }
 
-/** Refuses a body that gives a field another value than the path does. */
-export function checkAgainstPath(field: FieldInfo, value: unknown, inPath: unknown, path: string): void {
+/** Refuses a body that gives a field another value than the path does. Like a repository, it goes by the model's names. */
+export function checkAgainstPath(field: FieldInfo, value: unknown, inPath: unknown): void {
   if (value === undefined || primitiveOf(field, value) === primitiveOf(field, inPath)) return
-  throw new ValidationError([{ in: 'body', path, message: 'Must equal the key in the path' }])
+  throw new ValidationError([{ path: field.name, message: 'Must equal the key in the path' }])
 }
 
 /** What the parameters in a resource's own path mean: each gives a field of its rows, or of one of their parents. */
@@ -110,13 +110,13 @@ export class Nesting {
   }
 
   /** Sets the fields that the path gives. The body may repeat them, but not change them. */
-  fill(body: Values, params: Values, prefix = ''): Values {
+  fill(body: Values, params: Values): Values {
     for (const [field, parameter] of this.given) {
-      checkAgainstPath(field, body[field.name], params[parameter], prefix + field.wireName)
+      checkAgainstPath(field, body[field.name], params[parameter])
       body[field.name] = params[parameter]
       for (const { kind, near, name } of this.#own.model.relations.values()) {
         if (kind !== 'belongsTo' || near !== field || body[name] === undefined) continue
-        throw new ValidationError([{ in: 'body', path: prefix + name, message: 'Is given by the path' }])
+        throw new ValidationError([{ path: name, message: 'Is given by the path' }])
       }
     }
     return body

@@ -36,7 +36,7 @@ export class RowKey {
   removeFrom(changes: Values, params: Values): void {
     for (const { field, parameter } of this.#parts) {
       if (changes[field.name] === undefined) continue
-      checkAgainstPath(field, changes[field.name], params[parameter], field.wireName)
+      checkAgainstPath(field, changes[field.name], params[parameter])
       delete changes[field.name]
     }
   }

@@ -106,6 +106,19 @@ it('keeps the refinements of a given DTO, and lets it name no other parent', asy
   expect(await statusesOf(bodies.map((each) => api.post('/1', each)))).toEqual([201, 400, 400])
 })
 
+it("names a key that differs from the path's as the body's DTO does", async () => {
+  const options = { rename: 'snake_case' } as const
+  const dtos = { write: dto.write(Book, options), patch: dto.patch(Book, options) }
+  const api = await serveLibrary([crud(Book, { path: '/:authorId', bulk: true, dto: dtos })])
+  const body = { title: 'A', author_id: 2 }
+  const responses = [await api.post('/1', body), await api.patch('/1/1', body), await api.post('/1/bulk', [body])]
+  expect(responses.map((response) => response.body.errors)).toEqual(
+    ['author_id', 'author_id', '0.author_id'].map((path) => [
+      { in: 'body', path, message: 'Must equal the key in the path' },
+    ]),
+  )
+})
+
 it.each(['/authors/:id/books', '/:language/books'])('refuses %s, whose parameter would confine nothing', (path) => {
   expect(() => createApp({ models, routes: [crud(Book, { path })] })).toThrow(/cannot tell which rows/)
 })
