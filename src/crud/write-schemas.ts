@@ -1,6 +1,7 @@
 import { pascalCase } from 'change-case'
 import { z } from 'zod'
 import { buildDto } from '../dto/build-dto.js'
+import { dtoInfoOf } from '../dto/dto-object.js'
 import { fieldOf, memberSchemaOf, typeSchemaOf } from '../dto/field-schema.js'
 import { unwrapped } from '../dto/sent-form.js'
 import type { FieldInfo } from '../model/field-info.js'
@@ -35,6 +36,19 @@ function relationSchema({ model, limits }: Resource, relation: RelationInfo, isN
     .refine((commands) => Object.keys(commands).length > 0, 'Expected at least one command')
 }
 
+/** The relations that `dto.write` included as plain rows, in the form that a change of a stored row takes. */
+function includedAsCommands(object: z.ZodObject): Record<string, z.ZodType> {
+  const info = dtoInfoOf(object)
+  const keys = wireKeysOf(object)
+  return Object.fromEntries(
+    (info?.model.relationNames ?? []).flatMap((name) => {
+      const key = keys.get(name)
+      if (key === undefined || object.shape[key] !== info?.shape[key]) return []
+      return [[key, z.strictObject({ create: unwrapped(object.shape[key]) }).optional()]]
+    }),
+  )
+}
+
 /** A DTO with the relations that may be written, and with the fields that come from elsewhere made optional. */
 function adapted(resource: Resource, dto: z.ZodType, isNew: boolean, spared: (field: FieldInfo) => boolean) {
   const { model, nesting, written, catalog } = resource
@@ -45,7 +59,7 @@ function adapted(resource: Resource, dto: z.ZodType, isNew: boolean, spared: (fi
   const fields = catalog.classes(model).flatMap((member) => member.fields.filter(isOptional))
   return withMembers(dto, (object) => {
     const keys = wireKeysOf(object)
-    const members: Record<string, z.ZodType> = {}
+    const members = isNew ? {} : includedAsCommands(object)
     for (const field of fields) {
       const key = keys.get(field.name)
       const given: z.ZodType | undefined = key === undefined ? undefined : object.shape[key]

@@ -127,3 +127,20 @@ it('leaves alone a parameter that is said to confine nothing', async () => {
   const api = await serveLibrary([crud(Book, { path: '/:language/books', pathFields: { language: false } })])
   expect((await api.get('/de/books')).body.total).toBe(3)
 })
+
+it('takes the relations of a given write DTO as rows in POST, and under "create" in PUT', async () => {
+  const write = dto.write(Author, { include: { books: true, house: true }, rename: { books: 'works' } })
+  const api = await serveLibrary([
+    crud(Author, { include: ['books', 'house'], dto: { write, patch: dto.patch(Author) } }),
+  ])
+  const { id } = (await api.post('/authors', { name: 'Ngaio', works: [{ title: 'A' }] })).body
+  const change = { name: 'Ngaio', works: { create: [{ title: 'B' }] }, house: { create: { name: 'Bles' } } }
+  expect(await statusesOf([api.put(`/authors/${id}`, change), api.put('/authors/1', { name: 'A' })])).toEqual([
+    200, 200,
+  ])
+  expect((await api.get(`/authors/${id}?include=books,house`)).body).toMatchObject({
+    books: [{ title: 'A' }, { title: 'B' }],
+    house: { name: 'Bles' },
+  })
+  expect((await api.get('/authors/1')).body.houseId).toBe(1)
+})
