@@ -28,7 +28,8 @@ export interface SentKey {
   readonly optional: boolean
 }
 
-function mayBeUndefined(schema: Schema): boolean {
+/** Whether `undefined` is among the values that a schema gives. */
+export function mayBeUndefined(schema: Schema): boolean {
   const definition = definitionOf(schema)
   if (definition.type === 'union') return definition.options.some(mayBeUndefined)
   if (definition.type === 'nullable' || definition.type === 'readonly') return mayBeUndefined(definition.innerType)

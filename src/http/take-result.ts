@@ -1,4 +1,5 @@
 import type { z } from 'zod'
+import { mayBeUndefined } from '../dto/sent-form.js'
 import { serializerFor } from '../dto/serializer.js'
 import { stringify } from '../dto/value-writers.js'
 import { ConfigError } from '../errors/index.js'
@@ -33,7 +34,7 @@ export function resultTaker({ route, label }: FlatRoute): Take {
     : produces === undefined
       ? jsonTaker(response, label)
       : contentTaker([produces].flat(), label)
-  const mayBeEmpty = response ? response._zod.optout === 'optional' : !events && !produces
+  const mayBeEmpty = response ? mayBeUndefined(response) : !events && !produces
   return (exchange, result) => {
     const { reply } = exchange
     exchange.result = result

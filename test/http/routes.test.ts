@@ -154,6 +154,15 @@ describe('responses', () => {
     expect((await api.post('/bad')).headers.location).toBeUndefined()
   })
 
+  it.each([
+    ['z.void()', z.void()],
+    ['an optional object', z.object({}).optional()],
+    ['a union with z.void()', z.union([z.string(), z.void()])],
+  ])('sends no body when a handler returns nothing for %s', async (_, response) => {
+    const api = await serve({ routes: [post('/', { response }, () => undefined)] })
+    expect(await api.post('/')).toMatchObject({ status: 201, text: '' })
+  })
+
   it('answers 500 when a handler returns nothing for its response schema', async () => {
     const api = await serve({ routes: [get('/', { response: z.object({}) }, () => undefined as never)] })
     expect((await api.get('/')).status).toBe(500)
