@@ -139,6 +139,14 @@ describe('CSRF protection', () => {
     expect((await client.post('/cart/d', { 'x-csrf-token': token })).status).toBe(403)
     expect((await client.state()).cart).toEqual(['c'])
   })
+
+  it('keeps the token of a session that has ended from a strict body', async () => {
+    const { session } = inMemory({ csrf: { token: true } })
+    const route = post('/', { use: { session }, body: z.strictObject({ name: z.string() }) }, ({ body }) => body)
+    const api = await serve({ session, routes: [route] })
+    const response = await api.post('/', { name: 'ada', _csrf: 'stale' }, { cookie: 'session=ended' })
+    expect(response).toMatchObject({ status: 201, body: { name: 'ada' } })
+  })
 })
 
 describe('mistakes in set-up', () => {

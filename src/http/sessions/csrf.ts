@@ -23,12 +23,11 @@ export function originRefusal(request: FastifyRequest, { trustedOrigins }: CsrfR
 
 /** The refusal of a write in a session that lacks one of that session's tokens. */
 export function tokenRefusal({ headers, body }: FastifyRequest, session: OpenSession): HttpError | undefined {
-  if (!session.origin) return undefined
   const fields = typeof body === 'object' && body !== null ? body : {}
   const token = headers[csrfHeader.toLowerCase()] ?? Reflect.get(fields, '_csrf')
-  // A strict schema would refuse the field.
+  // A strict schema would refuse the field, which a form still sends once its session has expired.
   Reflect.deleteProperty(fields, '_csrf')
-  if (session.acceptsCsrfToken(token)) return undefined
+  if (!session.origin || session.acceptsCsrfToken(token)) return undefined
   return new HttpError(
     403,
     'invalid_csrf_token',
