@@ -1,26 +1,17 @@
 import { authFeature } from '../http/auth/auth-feature.js'
 import { jwtSecretKeys } from '../http/auth/jwt-auth.js'
 import { KnownAuthentications } from '../http/auth/known-authentications.js'
-import type { RowScope } from '../http/auth/row-scope.js'
 import type { RouteFeature } from '../http/route-feature.js'
-import type { SessionProvider } from '../http/sessions/define-session.js'
 import type { ModelInfo } from '../model/model-info.js'
 import { provide, type Replacement } from '../providers/provider.js'
 import type { Database } from '../repository/database.js'
 import type { Sources } from '../settings/read-settings.js'
+import type { AccessOptions } from './access-options.js'
 import type { AppParts } from './app-parts.js'
 import type { AppRedis } from './app-redis.js'
 import { AppScopes } from './app-scopes.js'
 import { AppSessions } from './app-sessions.js'
 import type { AppSettings } from './settings-table.js'
-
-/** The options of an app that say who may do what. */
-export interface AccessOptions {
-  /** The app's sessions, from `defineSession`. */
-  readonly session?: SessionProvider | undefined
-  /** Which rows each user reaches. Each rule is made by an authentication's `scope`. */
-  readonly scopes?: readonly RowScope[] | undefined
-}
 
 /** An app's sessions, authentications and row scopes. */
 export class AppAuth {
