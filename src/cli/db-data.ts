@@ -1,12 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import type { TableCount } from '../data/load.js'
 import type { LoadOptions } from '../data/load-options.js'
-import { withExistingDatabase } from './db-existing.js'
+import { withExistingDatabase } from './existing-database.js'
 import { withDatabase } from './load-app.js'
+import { print } from './print.js'
 import { printTable } from './print-table.js'
 import { withProgress } from './progress.js'
 import { subcommand } from './subcommand.js'
-import { writeOutput } from './write-file.js'
+import { namesFile, writeOutput } from './write-output.js'
 
 /** A dump carries encrypted values as they are stored, so moving one takes no key. */
 const asStored = { needsKeys: false }
@@ -18,7 +19,7 @@ function delimiter(text: string): string {
 }
 
 function printCounts(counts: readonly TableCount[]): void {
-  if (counts.length === 0) process.stdout.write('There were no rows.\n')
+  if (counts.length === 0) print('There were no rows.')
   else
     printTable(
       ['Table', 'Rows'],
@@ -63,7 +64,7 @@ export function addDataCommands(db: Command): void {
     .option('--force', 'replace the file if it exists')
     .action(async (file: string | undefined, { force }: { force?: boolean }) => {
       const { dump } = await import('../data/dump.js')
-      const toFile = file !== undefined && file !== '-'
+      const toFile = namesFile(file)
       const counts = await writeOutput({ file, force, mode: 0o600 }, (write) =>
         withExistingDatabase(
           dumping,

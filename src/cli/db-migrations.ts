@@ -12,13 +12,12 @@ import { type MigrateOptions, migrate, migrationStatus, rollback } from '../migr
 import { stamp } from '../migrations/stamp.js'
 import { describeStep } from '../migrations/steps.js'
 import { internalsOf } from '../repository/internals.js'
-import { withExistingDatabase } from './db-existing.js'
+import { withExistingDatabase } from './existing-database.js'
 import { appFile, loadApp, withDatabase } from './load-app.js'
+import { print, tell } from './print.js'
 import { printTable } from './print-table.js'
 import { subcommand, wholeNumber } from './subcommand.js'
 
-const print = (line: string): void => void process.stdout.write(`${line}\n`)
-const tell = (line: string): void => void process.stderr.write(`${line}\n`)
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value]
 const folderOf = (app: App): string => migrationsFolder(insideOf(app).options) ?? resolve(usualFolder)
 const onlyBind = (): Option => new Option('--bind <name>', 'only this one of the databases (the main one is "default")')

@@ -1,9 +1,10 @@
 import { type Command, Option } from 'commander'
 import type { Pulled } from '../migrations/pull/pull.js'
 import { connect } from '../repository/connect.js'
-import { requireExisting, withExistingDatabase } from './db-existing.js'
+import { requireExisting, withExistingDatabase } from './existing-database.js'
+import { print, tell } from './print.js'
 import { subcommand } from './subcommand.js'
-import { writeOutput } from './write-file.js'
+import { namesFile, writeOutput } from './write-output.js'
 
 interface PullOptions {
   readonly url?: string
@@ -37,8 +38,7 @@ export function addPullCommand(db: Command): void {
         await write(pulled.source)
         return pulled
       })
-      if (unmapped.length > 0) process.stderr.write(`Not mapped:\n${unmapped.map((line) => `  ${line}\n`).join('')}`)
-      if (file !== undefined && file !== '-')
-        process.stdout.write(`Wrote ${models} ${models === 1 ? 'model' : 'models'} to ${file}.\n`)
+      if (unmapped.length > 0) tell(['Not mapped:', ...unmapped].join('\n  '))
+      if (namesFile(file)) print(`Wrote ${models} ${models === 1 ? 'model' : 'models'} to ${file}.`)
     })
 }

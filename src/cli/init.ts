@@ -5,6 +5,7 @@ import { ConfigError } from '../errors/index.js'
 import { generateMigration } from '../migrations/generate.js'
 import { Database } from '../repository/database.js'
 import { type OwnPackage, ownPackage } from './own-package.js'
+import { print } from './print.js'
 import { projectFiles, projectModels } from './project-files.js'
 import { subcommand } from './subcommand.js'
 
@@ -13,9 +14,7 @@ function sourceOf({ folder, version }: OwnPackage): string {
   if (basename(dirname(folder)) !== 'node_modules') return `file:${resolve(folder)}`
   const owner = resolve(folder, '../..')
   const manifest = join(owner, 'package.json')
-  const { dependencies, devDependencies } = existsSync(manifest)
-    ? JSON.parse(readFileSync(manifest, 'utf8'))
-    : ({} as never)
+  const { dependencies, devDependencies } = JSON.parse(existsSync(manifest) ? readFileSync(manifest, 'utf8') : '{}')
   const wanted: string = dependencies?.athanor ?? devDependencies?.athanor ?? ''
   if (wanted.startsWith('file:')) return `file:${resolve(owner, wanted.slice('file:'.length))}`
   return /^(git|https?:)/.test(wanted) ? wanted : `^${version}`
@@ -39,6 +38,8 @@ function manifestFor(folder: string): string {
     },
     dependencies: { athanor: sourceOf(own), zod: own.peerDependencies.zod },
     devDependencies: { '@types/node': '^20.19', tsx: '^4.23', typescript: '^7.1' },
+    // These two get their binaries by install scripts, which npm wants approved.
+    allowScripts: { 'better-sqlite3': true, esbuild: true },
   }
   return `${JSON.stringify(manifest, null, 2)}\n`
 }
@@ -60,6 +61,6 @@ export function addInitCommand(program: Command): void {
     }
     const db = new Database({ url: 'sqlite::memory:', models: projectModels })
     await generateMigration(db, { folder: join(folder, 'migrations'), name: 'start' })
-    process.stdout.write(`Made a project in ${given}. There, run:\n\n  npm install\n  npm test\n  npm start\n`)
+    print(`Made a project in ${given}. There, run:\n\n  npm install\n  npm test\n  npm start`)
   })
 }

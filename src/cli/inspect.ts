@@ -3,9 +3,10 @@ import { insideOf } from '../app/app-inside.js'
 import type { Guard } from '../http/layer.js'
 import { openApiDocument } from '../http/openapi/document.js'
 import { loadApp } from './load-app.js'
+import { print } from './print.js'
 import { printTable } from './print-table.js'
 import { subcommand } from './subcommand.js'
-import { writeOutput } from './write-file.js'
+import { writeOutput } from './write-output.js'
 
 function nameOf(guard: Guard): string {
   return (typeof guard === 'function' ? guard.name : guard.definition.name) || '(unnamed)'
@@ -20,12 +21,11 @@ export function addInspectCommands(program: Command): void {
     .action(async ({ json }: { json?: boolean }, command: Command) => {
       const { routes } = insideOf(await loadApp(command)).parts
       const listed = routes.map(({ method, path, guards }) => ({ method, path, guards: guards.map(nameOf) }))
-      if (json) process.stdout.write(`${JSON.stringify(listed, null, 2)}\n`)
-      else
-        printTable(
-          ['Method', 'Path', 'Guards'],
-          listed.map(({ method, path, guards }) => [method, path, guards.join(', ') || '-']),
-        )
+      if (json) return print(JSON.stringify(listed, null, 2))
+      printTable(
+        ['Method', 'Path', 'Guards'],
+        listed.map(({ method, path, guards }) => [method, path, guards.join(', ') || '-']),
+      )
     })
 
   subcommand(program, 'openapi', 'Prints the OpenAPI document.', [

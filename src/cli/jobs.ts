@@ -5,6 +5,7 @@ import { ConfigError, NotFoundError, ValidationError } from '../errors/index.js'
 import { Snapshot } from '../log/snapshot.js'
 import type { JobFilter, JobRecord, Jobs } from '../repository/job-queue.js'
 import { withDatabase } from './load-app.js'
+import { print, tell } from './print.js'
 import { printTable } from './print-table.js'
 import { examples, subcommand, wholeNumber } from './subcommand.js'
 
@@ -38,7 +39,7 @@ function addMove(group: Command, verb: 'retry' | 'cancel', summary: string): voi
               ? new NotFoundError(`No job has the id ${JSON.stringify(id)}. See: athanor jobs list`)
               : error
           })
-          process.stdout.write(`${id} (${name}) is now ${state}.\n`)
+          print(`${id} (${name}) is now ${state}.`)
         }
       }),
   )
@@ -68,10 +69,9 @@ export function addJobCommands(program: Command): void {
     .action(({ json, limit, ...filter }: JobFilter & { json?: boolean; limit: number }, command: Command) =>
       withJobs(command, async (jobs, mask) => {
         const found = await jobs.list({ ...filter, limit })
-        if (json)
-          return void process.stdout.write(`${stringify(found.map((job) => ({ ...job, input: mask(job.input) })))}\n`)
+        if (json) return print(stringify(found.map((job) => ({ ...job, input: mask(job.input) }))))
         if (found.length > 0) printTable(['Id', 'Name', 'Queue', 'State', 'Attempts', 'Due', 'Error'], found.map(rowOf))
-        process.stderr.write(`${found.length} of ${await jobs.count(filter)} jobs.\n`)
+        tell(`${found.length} of ${await jobs.count(filter)} jobs.`)
       }),
     )
   addMove(group, 'retry', 'Runs failed or cancelled jobs again.')

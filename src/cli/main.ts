@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { describeFailure } from './describe-failure.js'
+import { tell } from './print.js'
 import { createProgram } from './program.js'
 
 // A reader that has seen enough, such as `head`, is no failure.
@@ -10,7 +11,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 try {
   await createProgram().parseAsync()
 } catch (error) {
-  process.stderr.write(`${describeFailure(error)}\n`)
+  tell(describeFailure(error))
   process.exitCode = 1
 }
 

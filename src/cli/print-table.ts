@@ -1,3 +1,5 @@
+import { print } from './print.js'
+
 const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
 
 /** Prints rows under their headings, in columns. A control character in a cell is spelt out, so it cannot steer the terminal. */
@@ -10,5 +12,5 @@ export function printTable(headings: readonly string[], rows: readonly (readonly
       .join('  ')
       .trimEnd(),
   )
-  process.stdout.write(`${text.join('\n')}\n`)
+  print(text.join('\n'))
 }

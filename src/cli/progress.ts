@@ -1,4 +1,5 @@
 import type { Reporter } from '../data/load-options.js'
+import { tell } from './print.js'
 
 /** Runs `work` with a progress bar, where standard error is a terminal. Its notices follow once the bar is gone. */
 export async function withProgress<T>(work: (reporter: Reporter) => Promise<T>): Promise<T> {
@@ -26,6 +27,6 @@ export async function withProgress<T>(work: (reporter: Reporter) => Promise<T>):
     })
   } finally {
     bar.stop()
-    for (const message of notices) process.stderr.write(`${message}\n`)
+    for (const message of notices) tell(message)
   }
 }

@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
-import type { Command } from 'commander'
 import { insideOf } from '../app/app-inside.js'
 import { parseUrls } from '../database/dialects/database-url.js'
 import { type EngineOptions, settingsByBind } from '../database/options.js'
@@ -18,7 +17,7 @@ export function requireExisting(options: EngineOptions, explain: (path: string) 
 }
 
 /** `withDatabase`, for a command that has no use for a new database. */
-export const withExistingDatabase: typeof withDatabase = async (command: Command, work, options) => {
+export const withExistingDatabase: typeof withDatabase = async (command, work, options) => {
   requireExisting(
     insideOf(await loadApp(command)).connection,
     (path) =>

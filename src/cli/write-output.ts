@@ -7,7 +7,7 @@ import { createGzip } from 'node:zlib'
 import { ConfigError } from '../errors/index.js'
 
 /** Where a command's text goes. With no `file`, or `-`, that is standard output. */
-export interface Destination {
+interface Destination {
   readonly file: string | undefined
   readonly force: boolean | undefined
   readonly mode?: number
@@ -19,9 +19,14 @@ function writerTo(stream: NodeJS.WritableStream): (text: string) => Promise<void
   return (text) => new Promise((resolve, reject) => stream.write(text, (error) => (error ? reject(error) : resolve())))
 }
 
+/** Whether a command's argument names a file, and not standard output. */
+export function namesFile(file: string | undefined): file is string {
+  return file !== undefined && file !== '-'
+}
+
 /** Writes what `produce` gives, gzipped for a name that ends in .gz. The file appears whole or not at all. */
 export async function writeOutput<T>({ file, force, mode }: Destination, produce: Producer<T>): Promise<T> {
-  if (file === undefined || file === '-') return produce(writerTo(process.stdout))
+  if (!namesFile(file)) return produce(writerTo(process.stdout))
   if (existsSync(file) && !statSync(file).isFile())
     throw new ConfigError('cannot_write_file', `${file} is not a file. Name a file to write.`)
   if (existsSync(file) && !force) throw new ConfigError('file_exists', `${file} exists. To replace it, give --force.`)
