@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build as transpile } from 'esbuild'
 import { build as bundle } from 'rolldown'
-import published from '../../rolldown.config.mjs'
+import published from '../../scripts/bundle-options.mjs'
 
 const outdir = process.argv[2]
 const files = ['examples', 'test']

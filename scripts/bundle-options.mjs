@@ -6,11 +6,23 @@ import { defineConfig } from 'rolldown'
 // A file for each layer that every app loads, lowest first, so that a stack trace says where it is.
 const layers = 'errors settings model log dto database repository providers jobs http crud'.split(' ')
 
+// `require` gets the very same module, through a file that TypeScript and other tools know to be CommonJS.
+const forRequire = {
+  name: 'for-require',
+  generateBundle() {
+    for (const entry of ['index', 'testing/index']) {
+      this.emitFile({ type: 'asset', fileName: `${entry}.cjs`, source: "module.exports = require('./index.js')\n" })
+      this.emitFile({ type: 'asset', fileName: `${entry}.d.cts`, source: "export * from './index.js'\n" })
+    }
+  },
+}
+
 export default defineConfig({
   input: { index: 'src/index.ts', 'testing/index': 'src/testing/index.ts', 'cli/main': 'src/cli/main.ts' },
   platform: 'node',
   external: (name, importer) => importer !== undefined && !name.startsWith('.') && !isAbsolute(name),
   transform: { target: 'node20.19' },
+  plugins: [forRequire],
   output: {
     dir: 'dist',
     cleanDir: true,
