@@ -51,8 +51,7 @@ export class AppAuth {
     const cookies = [...this.#known.credentialsIn('cookie'), ...(this.#sessions ? [this.#sessions.cookieName] : [])]
     return {
       headers: [...settings.LOG_OBFUSCATE_HEADERS, ...this.#known.credentialsIn('header')],
-      // The log knows a cookie by its name without the prefix.
-      cookies: [...settings.LOG_OBFUSCATE_COOKIES, ...cookies.map((name) => name.replace(/^__(Host|Secure)-/, ''))],
+      cookies: [...settings.LOG_OBFUSCATE_COOKIES, ...cookies],
       query: this.#known.credentialsIn('query'),
     }
   }

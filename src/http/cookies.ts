@@ -22,6 +22,9 @@ export interface CookieOptions {
 
 const optionNames = ['maxAge', 'expires', 'path', 'domain', 'httpOnly', 'secure', 'sameSite', 'partitioned']
 
+/** The starts of names that browsers take only from a Secure cookie. */
+export const securePrefix: RegExp = /^__(Host|Secure)-/i
+
 /** Browsers drop a cookie whose name and value are longer, and tell no one. */
 export const maxCookieBytes = 4096
 
@@ -35,7 +38,7 @@ export function cookieLine(name: string, value: string, options: CookieOptions, 
   const owner = `The cookie ${JSON.stringify(name)}`
   checkOptionNames(owner, options, optionNames)
   const { path = '/', httpOnly = true, sameSite = 'lax', partitioned } = options
-  const { secure = overHttps || sameSite === 'none' || partitioned || /^__(Host|Secure)-/i.test(name) } = options
+  const { secure = overHttps || sameSite === 'none' || partitioned || securePrefix.test(name) } = options
   let line: string
   try {
     line = serialize(name, value, { ...options, path, httpOnly, sameSite, secure })

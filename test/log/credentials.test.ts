@@ -25,6 +25,20 @@ describe('the log', () => {
     expect(text).not.toContain('HUSH')
   })
 
+  it.each([
+    ['__Host-sid', '__Host-sid'],
+    ['__Secure-sid', '__Secure-sid'],
+    ['sid', '__Host-sid'],
+    ['sid', '__host-sid'],
+  ])('masks a cookie that is listed as %s and named %s', async (listed, name) => {
+    const routes = [get('/', ({ reply }) => reply.cookie(name, 'HUSH2'))]
+    const { app, lines, lineOf } = loggingApp({ routes, overrides: { LOG_OBFUSCATE_COOKIES: [listed] } })
+    await app.fastify.inject({ url: '/', headers: { cookie: `${name}=HUSH1; theme=dark` } })
+    await vi.waitFor(() => expect(lineOf('/')).toBeDefined())
+    expect(JSON.stringify(lines)).toContain(`${name}=*****; theme=dark`)
+    expect(JSON.stringify(lines)).not.toContain('HUSH')
+  })
+
   it("masks a URL's password wherever it stands", async () => {
     const url = 'postgres://ada:HUSH/a@b@db.example/shop'
     const route = get('/', () => {

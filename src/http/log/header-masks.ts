@@ -3,6 +3,7 @@ import type { Logger } from '../../log/logger.js'
 import { Masker, mask } from '../../log/masker.js'
 import type { Secrets } from '../../log/secrets.js'
 import type { Fields } from '../../log/snapshot.js'
+import { securePrefix } from '../cookies.js'
 
 type Headers = Readonly<Record<string, string | number | readonly string[] | undefined>>
 
@@ -15,6 +16,9 @@ const urlHeaders: ReadonlySet<string> = new Set([
   'x-original-url',
   'x-forwarded-uri',
 ])
+
+/** A cookie is masked with or without its prefix, however it was listed. */
+const unprefixed = (name: string) => name.trim().replace(securePrefix, '')
 
 const linesOf = (value: Headers[string]) => (value === undefined ? [] : [value].flat().map(String))
 
@@ -35,7 +39,7 @@ export class HeaderMasks {
 
   constructor({ settings, masker }: Logger) {
     this.#headers = new Masker(settings.obfuscateFields, settings.obfuscateHeaders)
-    this.#cookies = new Masker(settings.obfuscateFields, settings.obfuscateCookies)
+    this.#cookies = new Masker(settings.obfuscateFields, settings.obfuscateCookies.map(unprefixed))
     this.#keys = masker
   }
 
@@ -73,7 +77,7 @@ export class HeaderMasks {
   }
 
   #hidesCookie(header: string, name: string) {
-    return this.#headers.hides(header) || this.#cookies.hides(name.trim().replace(/^__(Host|Secure)-/, ''))
+    return this.#headers.hides(header) || this.#cookies.hides(unprefixed(name))
   }
 
   #line(header: string, line: string) {

@@ -1,5 +1,6 @@
 import { checkOptionNames } from '../../providers/check-option-names.js'
 import { checkedTtl, httpToken, optionCheck } from '../auth/option-checks.js'
+import { securePrefix } from '../cookies.js'
 
 const stores = ['database', 'memory', 'cookie', 'redis'] as const
 const sameSites = ['lax', 'strict', 'none'] as const
@@ -68,7 +69,7 @@ function cookieSettings(options: SessionOptions['cookie'] = {}): SessionSettings
   check(sameSites.includes(sameSite), 'cookie.sameSite', `one of ${sameSites.join(', ')}`)
   check(!/^__Host-/i.test(name) || (path === '/' && !domain), 'cookie', 'no path or domain for a __Host- name')
   // Browsers drop these cookies unless they are Secure.
-  const mustBeSecure = sameSite === 'none' || /^__(Host|Secure)-/i.test(name)
+  const mustBeSecure = sameSite === 'none' || securePrefix.test(name)
   const { secure = mustBeSecure || undefined } = options
   check(secure === undefined || typeof secure === 'boolean', 'cookie.secure', 'true or false')
   check(!mustBeSecure || secure === true, 'cookie.secure', 'only true, for this name or sameSite')
