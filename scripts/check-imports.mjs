@@ -12,7 +12,7 @@ const rows = [
   ['database', 'dto'],
   ['model', 'log'],
   ['settings'],
-  ['errors', 'context'],
+  ['errors', 'context', 'time-limit'],
 ]
 
 // The HTTP layers build no SQL, the layers below them know no HTTP, and only a dialect knows its driver.

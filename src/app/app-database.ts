@@ -6,10 +6,10 @@ import { UnavailableError } from '../errors/index.js'
 import type { AnyModel } from '../model/index.js'
 import type { ConnectOptions } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
+import { late, within } from '../time-limit.js'
 import type { AppParts } from './app-parts.js'
 import { type OptionVariables, optionsFrom, settingsFrom } from './option-variables.js'
 import type { AppSettings, OwnOverrides } from './settings-table.js'
-import { late, within } from './time-limit.js'
 
 /** A URL, or the options of `connect`. */
 export type DatabaseOptions = string | Partial<Omit<ConnectOptions, 'models'>>

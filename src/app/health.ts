@@ -6,9 +6,9 @@ import { bindLog } from '../log/log.js'
 import type { Logger } from '../log/logger.js'
 import { checkOptionNames } from '../providers/check-option-names.js'
 import type { Database } from '../repository/database.js'
+import { late, within } from '../time-limit.js'
 import { type AppParts, isTaken, requireFreePath } from './app-parts.js'
 import type { AppSettings } from './settings-table.js'
-import { late, within } from './time-limit.js'
 
 /** Fails by throwing, by giving `false`, or by outlasting `HEALTH_TIMEOUT`, at which `signal` is aborted. */
 export type HealthCheck<Settings = AppSettings> = (context: {

@@ -1,7 +1,7 @@
 import { outsideContext } from '../context.js'
 import { ConfigError } from '../errors/index.js'
 import type { Logger } from '../log/logger.js'
-import { late, within } from './time-limit.js'
+import { late, within } from '../time-limit.js'
 
 /** One feature's part in start-up and shutdown. */
 export interface Step {

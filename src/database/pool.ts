@@ -1,5 +1,6 @@
 import { outsideContext } from '../context.js'
 import { UnavailableError } from '../errors/database-errors.js'
+import { within } from '../time-limit.js'
 import { closedError, type TransactionMode } from './driver.js'
 import type { Eventually } from './flow.js'
 import type { Outcome, Statement } from './operation.js'
@@ -21,13 +22,6 @@ export interface ServerConnection {
   interrupt(): Promise<void>
   /** Never fails. */
   close(): Promise<void>
-}
-
-export function atMost(ms: number, work: Promise<unknown>): Promise<unknown> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, ms)
-    void work.then(resolve).then(() => clearTimeout(timer))
-  })
 }
 
 /** A bounded set of connections to one server, made when they are needed and closed when they are not. */
@@ -102,11 +96,11 @@ export class Pool {
     const emptied = new Promise<void>((resolve) => {
       this.#onEmpty = resolve
     })
-    if (this.#all.size + this.#connecting > 0) await atMost(this.#settings.acquireTimeout, emptied)
+    if (this.#all.size + this.#connecting > 0) await within(this.#settings.acquireTimeout, emptied)
     this.#waiting.rejectAll(closedError)
     for (const connection of this.#all) this.#discard(connection)
     // A server that has vanished never answers the goodbye.
-    await atMost(this.#settings.connectTimeout, Promise.all(this.#closing))
+    await within(this.#settings.connectTimeout, Promise.all(this.#closing))
   }
 
   #grow(): void {

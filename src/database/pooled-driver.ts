@@ -2,6 +2,7 @@ import { outsideContext } from '../context.js'
 import { AthanorError } from '../errors/athanor-error.js'
 import { UnavailableError } from '../errors/database-errors.js'
 import { ConfigError } from '../errors/usage-errors.js'
+import { within } from '../time-limit.js'
 import { Batcher } from './batcher.js'
 import type { DatabaseUrl } from './dialects/database-url.js'
 import type { ServerInfo } from './dialects/server-info.js'
@@ -10,7 +11,7 @@ import { codeOf } from './driver-failures.js'
 import type { Interrupter } from './interrupter.js'
 import type { Outcome, Statement } from './operation.js'
 import type { ConnectionSettings } from './options.js'
-import { atMost, Pool, type ServerConnection } from './pool.js'
+import { Pool, type ServerConnection } from './pool.js'
 
 /** What differs from one kind of database server to another. */
 export interface ServerProtocol {
@@ -48,7 +49,7 @@ const interruptGrace = 1000
 function executeOn(connection: ServerConnection, statement: Statement, values: unknown[], interrupter?: Interrupter) {
   if (!interrupter) return connection.execute(statement, values)
   // Closing alone would not do: a server that waits for a lock does not notice, and keeps the locks that it holds.
-  const stop = () => atMost(interruptGrace, Promise.allSettled([connection.interrupt()])).then(() => connection.close())
+  const stop = () => within(interruptGrace, Promise.allSettled([connection.interrupt()])).then(() => connection.close())
   return interrupter.watch(() => connection.execute(statement, values), stop)
 }
 

@@ -1,7 +1,6 @@
 import { insideOf } from '../app/app-inside.js'
 import type { App } from '../app/create-app.js'
 import type { AppSettings } from '../app/settings-table.js'
-import { late, within } from '../app/time-limit.js'
 import type { AnyModel } from '../model/index.js'
 import type { CleanUp, Provider } from '../providers/provider.js'
 import { ProviderPlan } from '../providers/provider-plan.js'
@@ -9,6 +8,7 @@ import { ProviderScope } from '../providers/provider-scope.js'
 import type { Database } from '../repository/database.js'
 import type { Jobs } from '../repository/job-queue.js'
 import type { SettingsShape } from '../settings/read-settings.js'
+import { late, within } from '../time-limit.js'
 import { TestError } from './test-error.js'
 
 /** What `client.run` gives its function, besides its providers' values. */

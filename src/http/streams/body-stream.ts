@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream'
 import { captureContext } from '../../context.js'
-import { atMost } from '../../database/pool.js'
 import { HttpError } from '../../errors/index.js'
+import { within } from '../../time-limit.js'
 import type { Exchange } from '../exchange.js'
 
 export type Chunk = string | Uint8Array
@@ -79,7 +79,7 @@ export class BodyStream {
     const stopping = this.#inContext(async () => this.#items.return?.()).catch((error) => {
       if (!exchange.abortBehind(error)) failure = { error }
     })
-    await atMost(stopGrace, stopping)
+    await within(stopGrace, stopping)
     if (failure) throw failure.error
   }
 }

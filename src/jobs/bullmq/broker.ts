@@ -2,8 +2,8 @@ import { Socket } from 'node:net'
 import type * as Bull from 'bullmq'
 import type { Redis } from 'ioredis'
 import type Pg from 'pg'
-import { atMost } from '../../database/pool.js'
 import { loadPeer } from '../../errors/load-peer.js'
+import { within } from '../../time-limit.js'
 
 /** The connections that BullMQ's queues and workers share. They never reconnect. */
 export interface Session {
@@ -65,7 +65,7 @@ function postgresSession(
     },
     ping: () => pool.query('select 1'),
     async close() {
-      await atMost(goodbye, pool.end())
+      await within(goodbye, pool.end())
       for (const socket of sockets) socket.destroy()
     },
   }

@@ -1,9 +1,9 @@
 import { unescape as percentDecode } from 'node:querystring'
 import { outsideContext } from '../../context.js'
 import { codeOf } from '../../database/driver-failures.js'
-import { atMost } from '../../database/pool.js'
 import { ConfigError } from '../../errors/index.js'
 import { groupBy } from '../../repository/lists.js'
+import { within } from '../../time-limit.js'
 import { type EngineParts, type JobEngine, restFor } from '../job-engine.js'
 import { Loop } from '../loop.js'
 import { type Broker, loadBroker } from './broker.js'
@@ -75,7 +75,7 @@ export class BullEngine implements JobEngine {
     this.#state = 'closed'
     const stopped = Promise.all([this.#relay.stop(), this.#watch.stop()])
     // What was sent before the ping, such as a message that is handed back, has time to arrive.
-    await atMost(500, Promise.allSettled([stopped, this.#link?.ping()]))
+    await within(500, Promise.allSettled([stopped, this.#link?.ping()]))
     await this.#latest?.close()
     await stopped
   }

@@ -1,5 +1,5 @@
 import type { ConnectionOptions, Job, Queue, Worker } from 'bullmq'
-import { atMost } from '../../database/pool.js'
+import { within } from '../../time-limit.js'
 import type { JobRow } from '../job-tables.js'
 import type { Broker, Session } from './broker.js'
 
@@ -132,7 +132,7 @@ export class Link {
       ...this.#workers.flatMap((worker) => [worker.close(true), worker.getBackend().disconnectBlocking(false)]),
       ...[...this.#queues.values()].map((queue) => queue.close()),
     ]
-    await atMost(200, Promise.allSettled(closing))
+    await within(200, Promise.allSettled(closing))
     await this.#session.close()
   }
 }
