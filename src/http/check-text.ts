@@ -1,11 +1,9 @@
 import type { FastifyRequest } from 'fastify'
 import { HttpError, ValidationError, type ValidationIssue } from '../errors/index.js'
+import { isStorable } from '../model/values/text.js'
 
 /** Zod and JSON.stringify recurse, so deeper JSON could overflow the stack. */
 const maxDepth = 128
-
-// With the u flag, a surrogate matches only where it is not half of a pair.
-export const unstorable = /[\0\p{Surrogate}]/u
 
 export function badText(location: NonNullable<ValidationIssue['in']>, path: string): ValidationError {
   return new ValidationError([{ in: location, path, message: 'Must be valid Unicode, without U+0000' }])
@@ -24,7 +22,7 @@ export function hasBadEscapes(text: string): boolean {
 export function checkUrlText({ url, params }: FastifyRequest): void {
   if (!url.includes('%') || !hasBadEscapes(url)) return
   for (const [name, value] of Object.entries(params as Record<string, string>)) {
-    if (unstorable.test(value)) throw badText('path', name)
+    if (!isStorable(value)) throw badText('path', name)
   }
   // The parsed query can't tell: its parser leaves a bad escape as it was written.
   const pair = url
@@ -42,7 +40,7 @@ export function checkBodyText(body: unknown): void {
 }
 
 function findBadText(value: unknown, depth: number): string[] | undefined {
-  if (typeof value === 'string') return unstorable.test(value) ? [] : undefined
+  if (typeof value === 'string') return isStorable(value) ? undefined : []
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return undefined
   if (value instanceof File) return findBadText(value.name, depth)
   if (depth === maxDepth) {
@@ -56,7 +54,7 @@ function findBadText(value: unknown, depth: number): string[] | undefined {
     return undefined
   }
   for (const key in value) {
-    if (unstorable.test(key)) return [key.replace(new RegExp(unstorable, 'gu'), '\uFFFD')]
+    if (!isStorable(key)) return [key.replace(/[\0\p{Surrogate}]/gu, '\uFFFD')]
     const path = findBadText((value as Record<string, unknown>)[key], depth + 1)
     if (path) return [key, ...path]
   }

@@ -1,7 +1,8 @@
 import type { FastifyRequest } from 'fastify'
 import type { z } from 'zod'
 import { ConfigError, type ValidationIssue } from '../errors/index.js'
-import { badText, unstorable } from './check-text.js'
+import { isStorable } from '../model/values/text.js'
+import { badText } from './check-text.js'
 import { coercionFor } from './coercion.js'
 import { cookiesOf } from './cookies.js'
 import { isDeferred } from './deferred-schema.js'
@@ -116,7 +117,7 @@ export function parameterInput(
         const text = texts[name]
         const parameter = parameters.get(name)
         if (text === undefined) continue
-        if (location === 'cookie' && (parameter || seesUnknown) && unstorable.test(String(text)))
+        if (location === 'cookie' && (parameter || seesUnknown) && !isStorable(String(text)))
           throw badText(location, name)
         if (parameter) input[parameter.key] = parameter.coerce ? parameter.coerce(text) : text
         else if (seesUnknown && !declared().has(name)) {
