@@ -89,6 +89,7 @@ describe('values', () => {
     ['published', '03/04/2020', { dates: 'dmy' }, '2020-04-03'],
     ['published', '03/04/2020', { dates: 'mdy' }, '2020-03-04'],
     ['seenAt', '4/13/2020 12:05 AM', {}, new Date('2020-04-13T00:05Z')],
+    ['seenAt', '13 April 2020 at 4:05 pm', {}, new Date('2020-04-13T16:05Z')],
     ['seenAt', '2020-04-13 10:00:00.5+02', {}, new Date('2020-04-13T08:00:00.5Z')],
     ['unitPrice', '"1,234"', { decimal: 'comma' }, '1.234'],
     ['unitPrice', '"1,234"', { decimal: 'point' }, '1234.000'],

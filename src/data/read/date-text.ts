@@ -3,7 +3,7 @@ import type { LoadOptions } from '../load-options.js'
 
 const months = 'january february march april may june july august september october november december'.split(' ')
 const timePattern =
-  /(?:T|,? +)(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?(?:UTC|GMT)?(Z|[+-]\d\d(?::?\d\d)?)?$/i
+  /(?:T|,? +(?:at )?)(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?(?:UTC|GMT)?(Z|[+-]\d\d(?::?\d\d)?)?$/i
 
 function monthNamed(name: string): number {
   return name.length < 3 ? 0 : months.findIndex((month) => month.startsWith(name.toLowerCase())) + 1
