@@ -3,7 +3,7 @@ import { parseDate, parseDateTime } from './values/dates.js'
 import { InvalidValue } from './values/invalid-value.js'
 import { parseJson } from './values/json.js'
 import { isWithin, parseBigInteger, parseDecimal, parseFloating, parseInteger } from './values/numbers.js'
-import { parseChoice, parseText, parseUuid } from './values/text.js'
+import { parseBase64, parseChoice, parseText, parseUuid } from './values/text.js'
 
 /** A built-in type of value. Every field is one of these in its column, and one of these in JSON. */
 export type Scalar =
@@ -115,5 +115,5 @@ export function toJsonValue({ kind }: Scalar, value: unknown): unknown {
 /** Undoes `toJsonValue`, and checks the result. */
 export function fromJsonValue(scalar: Scalar, json: unknown): unknown {
   const isBase64 = scalar.kind === 'bytes' && typeof json === 'string'
-  return parserFor(scalar)(isBase64 ? new Uint8Array(Buffer.from(json, 'base64')) : json)
+  return parserFor(scalar)(isBase64 ? parseBase64(json) : json)
 }

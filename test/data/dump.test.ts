@@ -148,6 +148,8 @@ describe('a dump', () => {
     ['with more after its end', fixture + fixture, /more after the end/],
     ['of a later format', fixture.replace('"version":1', '"version":2'), /Upgrade athanor/],
     ['with an unknown column', fixture.replace('"ratio"', '"old"'), /no column "old".*--ignore-unknown/],
+    ['with broken JSON in a value', fixture.replace(':null}', ':nul}'), /line 3, field data: Expected JSON/],
+    ['with broken base64 in a value', fixture.replace('AP8=', 'A?8='), /line 3, field bytes: Expected base64/],
     ['with a bad value', fixture.replace('12.50', '12.505'), /line 3, field price/],
   ])('is refused %s', async (_, text, message) => {
     const db = await sqlite.open([Sample])

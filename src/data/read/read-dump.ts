@@ -1,6 +1,7 @@
 import { defaultOf, parseValue } from '../../model/field-values.js'
 import { fromJsonValue } from '../../model/scalar.js'
 import { InvalidValue } from '../../model/values/invalid-value.js'
+import { parseJsonText } from '../../model/values/json.js'
 import { DataError, type Place, quoted } from '../data-error.js'
 import type { DataColumn, DataTable } from '../data-tables.js'
 import { dumpVersion, markLine, type TableLine } from '../dump-format.js'
@@ -48,7 +49,10 @@ function newCell(table: DataTable, column: DataColumn): unknown {
 function storedCell(column: DataColumn, value: unknown): unknown {
   if (value === null && column.nullable) return null
   if (value === null) throw new InvalidValue('Expected a value, not null')
-  return column.codec.encode(fromJsonValue(column.moved, value))
+  const moved = fromJsonValue(column.moved, value)
+  // SQLite would store any text, and every later read of the row would fail.
+  if (column.type.kind === 'json') parseJsonText(String(moved))
+  return column.codec.encode(moved)
 }
 
 type RowTaker = (row: readonly unknown[], line: number) => void

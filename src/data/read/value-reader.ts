@@ -2,14 +2,14 @@ import type { FieldInfo } from '../../model/field-info.js'
 import { Password } from '../../model/password.js'
 import { parserFor, type Scalar } from '../../model/scalar.js'
 import { InvalidValue } from '../../model/values/invalid-value.js'
-import { isPlainObject } from '../../model/values/json.js'
+import { isPlainObject, parseJsonText } from '../../model/values/json.js'
 import { parseDecimal } from '../../model/values/numbers.js'
+import { parseBase64 } from '../../model/values/text.js'
 import type { LoadOptions } from '../load-options.js'
 import { isoText } from './date-text.js'
 import { exactDouble, NumberReader } from './number-text.js'
 import { NumberText } from './source-row.js'
 
-const base64 = /^[\w+/-]*={0,2}$/
 const foreignHash = /^(?:\$(?:2[abxy]?|argon2(?:id?|d)|[156y]|pbkdf2[\w-]*)|pbkdf2_sha\d+)\$.{20,}$/
 
 function withDoubles(value: unknown): unknown {
@@ -20,12 +20,7 @@ function withDoubles(value: unknown): unknown {
 }
 
 function jsonIn(cell: string): unknown {
-  let value: unknown
-  try {
-    value = JSON.parse(cell)
-  } catch {
-    throw new InvalidValue('Expected JSON')
-  }
+  const value = parseJsonText(cell)
   for (const [token] of cell.matchAll(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/gi))
     if (token[0] !== '"') exactDouble(token)
   return value
@@ -49,8 +44,7 @@ function booleanIn(text: string): unknown {
 
 function bytesIn(text: string): Uint8Array {
   if (/^\\x(?:[\da-f]{2})*$/i.test(text)) return Buffer.from(text.slice(2), 'hex')
-  if (base64.test(text) && text.length % 4 !== 1) return Buffer.from(text, 'base64')
-  throw new InvalidValue('Expected base64, or hex after \\x')
+  return parseBase64(text, 'base64, or hex after \\x')
 }
 
 /** Hashing a hash would lock its user out without a word. */

@@ -46,6 +46,15 @@ export function parseWith(schema: ZodType, input: unknown): unknown {
   throw new UnstableValue("Expected a value that the field's schema leaves as it is")
 }
 
+/** Reads the text of a JSON value. The message of `JSON.parse` would quote it. */
+export function parseJsonText(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    throw new InvalidValue('Expected JSON')
+  }
+}
+
 /** Checks a value against its schema, and that JSON can hold the result. */
 export function parseJson(input: unknown, schema: ZodType | undefined): unknown {
   const value = schema ? parseWith(schema, input) : input

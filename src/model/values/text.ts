@@ -25,6 +25,14 @@ export function parseUuid(input: unknown): string {
   return input.toLowerCase()
 }
 
+/** Reads base64 in either alphabet. Node's own decoder would pass over what is not base64. */
+export function parseBase64(text: string, expected = 'base64'): Uint8Array {
+  if (!/^[\w+/-]*={0,2}$/.test(text) || text.replace(/=+$/, '').length % 4 === 1) {
+    throw new InvalidValue(`Expected ${expected}`)
+  }
+  return new Uint8Array(Buffer.from(text, 'base64'))
+}
+
 /** Checks that a string is one of `values`. */
 export function parseChoice(input: unknown, values: readonly string[]): string {
   if (typeof input === 'string' && values.includes(input)) return input
