@@ -7,12 +7,30 @@ class Note extends IdentityBase('Note', { text: field.string({ max: 20 }).unique
 
 const write = (db: Database, text = 'a') => db.repository(Note).add({ text })
 
+function signal() {
+  let resolve = () => {}
+  const promise = new Promise<void>((done) => {
+    resolve = done
+  })
+  return { promise, resolve }
+}
+
+/** A route that writes, and then keeps its transaction open until it is released. */
+function heldWrite() {
+  const [written, released] = [signal(), signal()]
+  const route = post('/held', async ({ db }) => {
+    await write(db).then(written.resolve)
+    await released.promise
+  })
+  return { route, written: written.promise, release: released.resolve }
+}
+
 describe.each(databases)('a request on $name', ({ required, createUrl }) => {
   required()
 
-  async function start(routes: Routes) {
+  async function start(routes: Routes, pool: { poolSize?: number; acquireTimeout?: number } = {}) {
     const url = await createUrl()
-    const api = await serve({ models: [Note], database: url, routes })
+    const api = await serve({ models: [Note], database: { url, ...pool }, routes })
     const stored = async () => (await rawQuery(url, 'select * from note order by id')).map(({ text }) => text)
     return { ...api, stored }
   }
@@ -71,29 +89,45 @@ describe.each(databases)('a request on $name', ({ required, createUrl }) => {
   })
 
   it('shows other requests nothing until it commits', async () => {
-    const count = get('/', ({ db }) => db.repository(Note).count())
-    let wrote = () => {}
-    let go = () => {}
-    const written = new Promise<void>((resolve) => {
-      wrote = resolve
-    })
-    const released = new Promise<void>((resolve) => {
-      go = resolve
-    })
-    const api = await start([
-      count,
-      post('/', ({ db }) =>
-        write(db)
-          .then(wrote)
-          .then(() => released),
-      ),
-    ])
-    const posting = api.post('/')
+    const { route, written, release } = heldWrite()
+    const api = await start([route, get('/', ({ db }) => db.repository(Note).count())])
+    const posting = api.post('/held')
     await written
     const during = await api.get('/')
-    go()
+    release()
     await posting
     expect([during.body, (await api.get('/')).body]).toEqual([0, 1])
+  })
+
+  it('answers 503 after waiting too long for a connection, and works once one is free', async () => {
+    const { route, written, release } = heldWrite()
+    const api = await start([route, post('/', ({ db }) => write(db, 'b'))], { poolSize: 1, acquireTimeout: 500 })
+    const posting = api.post('/held')
+    await written
+    const during = await api.post('/')
+    release()
+    expect([during.status, (await posting).status, (await api.post('/')).status]).toEqual([503, 201, 201])
+    expect(await api.stored()).toEqual(['a', 'b'])
+  })
+
+  it("keeps a promise that outlives it out of another request's transaction", async () => {
+    const { promise: begun, resolve: begin } = signal()
+    let leftOver: Promise<unknown> | undefined
+    const api = await start([
+      post('/first', async ({ db }) => {
+        await write(db, 'first')
+        leftOver = begun.then(() => write(db, 'left over'))
+      }),
+      post('/second', async ({ db }) => {
+        await write(db, 'second').then(begin)
+        await new Promise(setImmediate)
+        throw new ConflictError()
+      }),
+    ])
+    await api.post('/first')
+    expect((await api.post('/second')).status).toBe(409)
+    await leftOver
+    expect(await api.stored()).toEqual(['first', 'left over'])
   })
 })
 

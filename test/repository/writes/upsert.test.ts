@@ -44,10 +44,9 @@ describe.each(executors)('upsert and getOrCreate on $name', (database) => {
     const { accounts } = use()
     const other = await accounts.add({ email: 'm', handle: 'taken' })
     const rows = [{ email: 'a' }, { email: 'new', handle: 'taken', credit: 9 }]
-    expect(await failure(() => accounts.upsertMany(rows, { on }))).toMatchObject({
-      name: 'DuplicateKeyError',
-      details: { fields: ['handle'] },
-    })
+    const conflict = { name: 'DuplicateKeyError', details: { fields: ['handle'] } }
+    expect(await failure(() => accounts.upsertMany(rows, { on }))).toMatchObject(conflict)
+    expect(await failure(() => accounts.upsert({ email: 'new', handle: 'taken' }, { on }))).toMatchObject(conflict)
     expect(await accounts.list()).toEqual([other])
   })
 
