@@ -1,8 +1,9 @@
 // Serves the Chinook sample database: lerocha/chinook-database 1.4.5, by Luis Rocha, MIT.
 import { resolve } from 'node:path'
-import { createApp, crud } from 'athanor'
+import { createApp } from 'athanor'
 import { loadChinook } from './load.js'
-import * as chinook from './models.js'
+import { models } from './models.js'
+import { routes } from './routes.js'
 
 const [, , file] = process.argv
 if (!file) {
@@ -11,20 +12,8 @@ if (!file) {
 }
 
 const app = createApp({
-  models: chinook.models,
-  routes: [
-    crud(chinook.Genre, { include: ['tracks'] }),
-    crud(chinook.MediaType, { include: ['tracks'] }),
-    crud(chinook.Artist, { include: ['albums', 'albums.tracks'] }),
-    crud(chinook.Album, { include: ['artist', 'tracks'] }),
-    crud(chinook.Track, { include: ['album', 'album.artist', 'genre', 'mediaType', 'playlists'] }),
-    crud(chinook.Employee, { include: ['manager', 'reports', 'customers'] }),
-    crud(chinook.Customer, { include: ['supportRep', 'invoices'] }),
-    crud(chinook.Invoice, { include: ['customer', 'lines', 'lines.track'] }),
-    crud(chinook.InvoiceLine, { include: ['invoice', 'track'] }),
-    crud(chinook.Playlist, { include: ['tracks'] }),
-    crud(chinook.PlaylistTrack, { include: ['playlist', 'track'] }),
-  ],
+  models,
+  routes,
   database: process.env.DATABASE_URL || 'sqlite::memory:',
   createAll: true,
 })

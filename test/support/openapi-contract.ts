@@ -28,7 +28,8 @@ export async function contractOf(document: Document) {
       const parts = template.split('/')
       return parts.length === segments.length && parts.every((part, at) => part[0] === '{' || part === segments[at])
     }
-    const path = Object.keys(document.paths).find(fits) ?? ''
+    const path =
+      [url, segments.join('/')].find((each) => each in document.paths) ?? Object.keys(document.paths).find(fits) ?? ''
     const verb = method.toLowerCase()
     const label = `${method} ${url} answered ${status}`
     // The status must be listed by number: `default` would let anything through.
