@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import type { ValidationIssue } from '../errors/index.js'
+import { limitFaults } from '../model/values/limit-faults.js'
 
 export type Validated = z.ZodSafeParseResult<unknown>
 export type Validator = (input: unknown) => Validated | Promise<Validated>
@@ -13,7 +14,7 @@ export function validatorFor(schema: z.ZodType): Validator {
   // Compiling is slow, and finds no mistakes: a schema that it refuses is run as it is. So it waits for the first use.
   let validate: Validator | undefined
   return (input) => {
-    validate ??= compile(schema)
+    validate ??= compile(limitFaults(schema))
     return validate(input)
   }
 }
@@ -30,7 +31,8 @@ function compile(schema: z.ZodType): Validator {
   return (input) => {
     if (!isAsync) {
       try {
-        return compiled.safeParse(input, parseOptions)
+        // The method of a schema with its own fast path falls back to the uncompiled one, whose faults have no limit.
+        return compiled === schema ? z.safeParse(schema, input, parseOptions) : compiled.safeParse(input, parseOptions)
       } catch (error) {
         // A plain function that returns a promise shows itself only when it runs.
         if (!(error instanceof z.core.$ZodAsyncError)) throw error

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { ZodType } from 'zod'
 import { InvalidValue, UnstableValue } from './invalid-value.js'
+import { limitFaults } from './limit-faults.js'
 import { isStorable } from './text.js'
 
 /** A value that JSON holds without change. */
@@ -38,7 +39,7 @@ function checkPlain(value: unknown, path: PropertyKey[]): void {
  * result that a second parse would not keep is refused.
  */
 export function parseWith(schema: ZodType, input: unknown): unknown {
-  const { error, data } = schema.safeParse(input)
+  const { error, data } = limitFaults(schema).safeParse(input)
   if (error) throw new InvalidValue(error.issues[0]?.message ?? 'Invalid input', error.issues[0]?.path)
   if (isDeepStrictEqual(data, input)) return data
   const again = schema.safeParse(data)
