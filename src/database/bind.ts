@@ -5,6 +5,7 @@ import { type ConstraintLookup, constraintError } from './constraint-error.js'
 import { type DatabaseUrl, parseUrls } from './dialects/database-url.js'
 import { openDriver, openDriverSync } from './dialects/open-driver.js'
 import type { Driver, DriverTransaction } from './driver.js'
+import { commitFailure } from './driver-failures.js'
 import type { Eventually, Flow } from './flow.js'
 import type { Interrupter } from './interrupter.js'
 import type { Outcome, Statement } from './operation.js'
@@ -120,7 +121,8 @@ export class Bind {
       return outcome instanceof Promise ? ((yield outcome) as Outcome) : outcome
     } catch (error) {
       failed = true
-      throw this.#translate(error, statement.sql)
+      const translated = this.#translate(error, statement.sql)
+      throw statement.access === 'write' && !transaction ? commitFailure(translated) : translated
     } finally {
       const ms = performance.now() - started
       if (usage) {

@@ -9,6 +9,15 @@ const failures = {
   lock_timeout: [RetryableError, `Another transaction held a lock for too long. ${again}`],
   stale_statement: [RetryableError, `A table changed under a prepared statement, which is now renewed. ${again}`],
   connection_lost: [UnavailableError, 'The connection to the database was lost. The next call makes a new one.'],
+  disk_full: [UnavailableError, "The database's disk is full, or it has reached its size limit. Make room for it."],
+  disk_failed: [
+    UnavailableError,
+    'The database could not read or write its files. Check the disk, and any quota on it.',
+  ],
+  commit_unknown: [
+    TransactionError,
+    'The connection was lost, or the disk failed, during a commit that may or may not have happened. Read the data to find out.',
+  ],
   statement_cancelled: [DatabaseError, 'The database cancelled the statement, on request or at its time limit.'],
   read_only: [TransactionError, 'The statement writes or locks, but its transaction or database is read-only.'],
 } as const
@@ -18,6 +27,12 @@ export type FailureCode = keyof typeof failures
 export function failure(code: FailureCode, driverCode?: string): DatabaseError {
   const [Class, message] = failures[code]
   return new Class(code, message, { driverCode })
+}
+
+/** What the failure of a commit amounts to, or that of a write which commits by itself. */
+export function commitFailure(error: unknown): unknown {
+  const isLost = error instanceof UnavailableError && error.code === 'connection_lost'
+  return isLost ? failure('commit_unknown', error.details.driverCode) : error
 }
 
 /** Any other failure. Pass the driver's `message` only where it cannot quote a row or a parameter. */

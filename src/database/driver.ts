@@ -15,6 +15,8 @@ export interface TransactionMode {
 /** A transaction that has a connection to itself. Its caller makes one call at a time. */
 export interface DriverTransaction {
   execute(statement: Statement, values: unknown[], interrupter?: Interrupter): Eventually<Outcome>
+  /** Whether its connection is known to have ended, which has rolled it back. */
+  isLost?(): boolean
   /** Gives the connection back. If it fails, `rollback` must follow. */
   commit(sync: boolean): Eventually<void>
   /** Gives the connection back, and never fails: a connection that cannot roll back is closed. */

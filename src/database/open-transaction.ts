@@ -1,6 +1,6 @@
-import { TransactionError, UnavailableError } from '../errors/database-errors.js'
 import type { Bind, Usage } from './bind.js'
 import { control, type DriverTransaction, type TransactionMode } from './driver.js'
+import { commitFailure, failure } from './driver-failures.js'
 import type { Flow } from './flow.js'
 import type { Outcome, Statement } from './operation.js'
 
@@ -47,15 +47,12 @@ export class OpenTransaction {
   }
 
   *commit(sync: boolean): Flow<void> {
+    // No COMMIT is sent, so the outcome is not in doubt.
+    if (this.#connection.isLost?.()) throw failure('connection_lost')
     try {
       yield* this.bind.steer('commit', this.#usage, () => this.#connection.commit(sync))
     } catch (error) {
-      if (!(this.needed && error instanceof UnavailableError && error.code === 'connection_lost')) throw error
-      throw new TransactionError(
-        'commit_unknown',
-        'The connection was lost during the commit, which may or may not have happened. Read the data to find out.',
-        error.details,
-      )
+      throw this.needed ? commitFailure(error) : error
     }
   }
 

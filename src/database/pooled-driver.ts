@@ -127,6 +127,7 @@ export class PooledDriver implements Driver {
     const release = () => pool.release(connection)
     return {
       execute: (statement, values, interrupter) => executeOn(connection, statement, values, interrupter),
+      isLost: () => connection.lost,
       commit: () => connection.commit().then(release),
       rollback: () => connection.rollback().then(release, release),
     }

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { ConstraintError, TransactionAbortedError } from '../errors/database-errors.js'
 import { type Bind, Usage } from './bind.js'
 import { callListener } from './call-listener.js'
@@ -165,6 +166,8 @@ export class Scope {
     yield* this.#enter(sync)
     try {
       if (this.#state === 'open' && !this.#readsOutside(bind, statement)) {
+        // The failure itself may still be on its way up. It must reach a Promise.all first, since it names the cause.
+        if (this.#failed && !sync) yield nextTurn()
         if (this.#failed) throw new TransactionAbortedError()
         const transaction = yield* this.#join(bind, sync)
         if (this.#state !== 'open') throw this.#endedError()

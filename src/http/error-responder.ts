@@ -105,9 +105,9 @@ export class ErrorResponder {
   }
 }
 
-function setErrorHeaders(error: unknown, { status }: Problem, reply: FastifyReply) {
+function setErrorHeaders(error: unknown, { status, code }: Problem, reply: FastifyReply) {
   if (error instanceof HttpError) {
     // Unlike Fastify's, Node's setter refuses a bad header now, while another answer can still be given.
     for (const [name, value] of Object.entries(error.headers)) reply.raw.setHeader(name, value)
-  } else if (status === 503) reply.header('retry-after', '1')
+  } else if (status === 503 && code !== 'commit_unknown') reply.header('retry-after', '1')
 }

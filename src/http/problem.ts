@@ -7,6 +7,7 @@ import {
   OutOfScopeError,
   RetryableError,
   StaleVersionError,
+  TransactionError,
   UnavailableError,
   ValidationError,
   type ValidationIssue,
@@ -61,6 +62,8 @@ function plainProblem(error: unknown, validationStatus: number): Problem {
   if (error instanceof RetryableError) return problem(503, 'busy', 'The request met another. Send it again.')
   if (error instanceof UnavailableError)
     return problem(503, 'unavailable', 'The service is unavailable. Try again later.')
+  if (error instanceof TransactionError && error.code === 'commit_unknown')
+    return problem(503, error.code, 'The request may or may not have taken effect. Find out before you send it again.')
   return problem(500, 'internal_error', 'The server could not handle the request.')
 }
 

@@ -140,7 +140,7 @@ describe('writes that wait for a connection to PostgreSQL', () => {
     )
     await warm(() => items.update(1, { size: 1 }))
     const failures = await Promise.all([50, 51, -1, 52].map((size, at) => failureOf(items.update(at + 1, { size }))))
-    expect(failures[2]).toMatchObject({ code: 'connection_lost' })
+    expect(failures[2]).toMatchObject({ code: 'commit_unknown' })
     expect(await rawQuery(url, 'select last_value::int as tries from tries')).toEqual([{ tries: 1 }])
     const changed = (await items.list({ limit: 4 })).map((row) => row.size >= 50)
     expect(changed).toEqual(failures.map((error) => error === undefined))

@@ -6,7 +6,7 @@ import { describe, expect, it, onTestFinished } from 'vitest'
 import { ContextSlot } from '../../src/context.js'
 import { Engine } from '../../src/database/engine.js'
 import type { EngineOptions } from '../../src/database/options.js'
-import { ConfigError, TransactionAbortedError } from '../../src/errors/index.js'
+import { ConfigError } from '../../src/errors/index.js'
 import { mysql, postgres, rawQuery, sqlite } from '../support/databases.js'
 import { built } from '../support/process.js'
 import { failureOf, freePort, range, setUp, storedIn } from './fixture.js'
@@ -66,7 +66,7 @@ describe.each([postgres, mysql])('connections to $name', (database) => {
   it('fails the commit of a transaction whose connection was dropped', async () => {
     const { engine, kill, add, stored } = await withKill()
     const work = engine.transaction(() => add(1).then(kill).then(stored))
-    await expect(work).rejects.toThrow(TransactionAbortedError)
+    await expect(work).rejects.toMatchObject({ name: 'UnavailableError', code: 'connection_lost' })
     await add(2)
     expect(await stored()).toEqual([2])
   })
@@ -81,13 +81,20 @@ describe.each([postgres, mysql])('connections to $name', (database) => {
     await expect(work).rejects.toMatchObject({ code: 'commit_unknown' })
   })
 
+  it('says the same of a write outside any transaction', async () => {
+    const relay = await relayTo(await database.createUrl())
+    const { add } = await setUp(database, { url: relay.url })
+    relay.cutAt = 'insert'
+    await expect(add(1)).rejects.toMatchObject({ code: 'commit_unknown' })
+  })
+
   it('is unavailable while the server is away, and recovers', async () => {
     const url = await database.createUrl()
     const relay = await relayTo(url)
-    const { add } = await setUp(database, { url: relay.url, poolSize: 2 })
+    const { add, engine } = await setUp(database, { url: relay.url, poolSize: 2 })
     relay.refusing = true
     for (const socket of relay.sockets) socket.destroy()
-    const failures = await Promise.all(range(5).map((id) => failureOf(add(id))))
+    const failures = await Promise.all(range(5).map((id) => failureOf(engine.transaction(() => add(id)))))
     expect(failures.map(({ name }) => name)).toEqual(Array(5).fill('UnavailableError'))
     relay.refusing = false
     await add(9)

@@ -12,6 +12,7 @@ import {
   QueryError,
   RetryableError,
   StaleVersionError,
+  TransactionError,
   UnauthorizedError,
   UnavailableError,
   ValidationError,
@@ -68,6 +69,11 @@ describe('thrown errors', () => {
     expect(response.text).not.toContain('secret')
     expect(JSON.parse(response.logged)).toMatchObject({ level: 'error', request: { method: 'GET', path: '/' } })
     expect(response.logged).toContain('secret')
+  })
+
+  it('does not invite a retry of a commit whose outcome is unknown', async () => {
+    const { status, body, headers } = await answerTo(new TransactionError('commit_unknown', ''))
+    expect([status, body.code, headers['retry-after']]).toEqual([503, 'commit_unknown', undefined])
   })
 
   it('answers 500 when undefined is thrown', async () => {

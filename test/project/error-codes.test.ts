@@ -47,10 +47,10 @@ function read(text: string, pattern: RegExp, type = ''): Entry[] {
 }
 
 /** What a client gets for an error of a class with no status in its constructor: nothing but a 500, for most. */
-function statusOf(type: string) {
+function statusOf(type: string, code: string) {
   const Class = (athanor as Record<string, unknown>)[type]
   if (typeof Class !== 'function') return ''
-  const { status } = problemFor(Object.assign(Object.create(Class.prototype), { errors: [], details: {} }))
+  const { status } = problemFor(Object.assign(Object.create(Class.prototype), { code, errors: [], details: {} }))
   return status === 500 ? '' : String(status)
 }
 
@@ -65,7 +65,7 @@ function documented(): Entry[] {
   })
 }
 
-const line = ({ code, type, status }: Entry) => [code, type, status ?? statusOf(type)].join(' ').trim()
+const line = ({ code, type, status }: Entry) => [code, type, status ?? statusOf(type, code)].join(' ').trim()
 
 it('documents every error code once, with its class and status, and no other', () => {
   const raised = [

@@ -1,5 +1,4 @@
 import type { Connection, FieldPacket, QueryError, ResultSetHeader } from 'mysql2'
-import { TransactionAbortedError } from '../../../errors/database-errors.js'
 import { control, type TransactionMode } from '../../driver.js'
 import { failure } from '../../driver-failures.js'
 import type { Outcome, Statement } from '../../operation.js'
@@ -59,7 +58,7 @@ export class MysqlConnection implements ServerConnection {
   }
 
   commit(): Promise<void> {
-    return this.lost ? Promise.reject(new TransactionAbortedError()) : this.#steer('commit')
+    return this.#steer('commit')
   }
 
   rollback(): Promise<void> {

@@ -34,6 +34,8 @@ const failureCodes: Readonly<Record<number, FailureCode>> = {
   3024: 'statement_cancelled',
   1290: 'read_only',
   1792: 'read_only',
+  1021: 'disk_full',
+  1114: 'disk_full',
 }
 
 /** Shutdown, a packet too large, a killed connection, and an idle one that the server closed. */

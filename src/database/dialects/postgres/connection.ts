@@ -119,7 +119,6 @@ export class PostgresConnection implements ServerConnection {
   }
 
   async commit(): Promise<void> {
-    if (this.lost) throw new TransactionAbortedError()
     await this.#end(commit)
     // PostgreSQL answers COMMIT with "ROLLBACK", not an error, once a statement in the transaction has failed.
     if (this.#tag === 'ROLLBACK') throw new TransactionAbortedError()

@@ -22,6 +22,8 @@ const failureCodes: Readonly<Record<string, FailureCode>> = {
   '55P03': 'lock_timeout',
   '57014': 'statement_cancelled',
   '25006': 'read_only',
+  '53100': 'disk_full',
+  '58030': 'disk_failed',
 }
 
 function fromServer(error: unknown): error is ServerError {

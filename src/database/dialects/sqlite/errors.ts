@@ -35,6 +35,10 @@ export function explainSqliteError(error: unknown, sql: string): Error | Constra
   }
   if (driverCode?.startsWith('SQLITE_BUSY')) return failure('lock_timeout', driverCode)
   if (driverCode?.startsWith('SQLITE_READONLY')) return failure('read_only', driverCode)
+  if (driverCode === 'SQLITE_FULL') return failure('disk_full', driverCode)
+  // The commit is in the log by then, where a restart may find it.
+  if (driverCode === 'SQLITE_IOERR_FSYNC') return failure('commit_unknown', driverCode)
+  if (driverCode?.startsWith('SQLITE_IOERR')) return failure('disk_failed', driverCode)
   // These two come from the library, for parameters of the wrong type or number.
   const aboutTheCall = error instanceof TypeError || error instanceof RangeError
   return statementFailure(driverCode, sql, aboutTheCall ? message : undefined)
