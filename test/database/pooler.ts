@@ -27,6 +27,8 @@ export async function startPooler(direct?: string) {
     'auth_type = any',
     'pool_mode = transaction',
     'default_pool_size = 2',
+    // By default it would leave a server that was down alone for 15 seconds.
+    'server_login_retry = 0.2',
     // From 1.21 it can keep prepared statements itself.
     Number(version?.[2]) >= 21 ? 'max_prepared_statements = 0' : '',
     // It refuses to run as root.

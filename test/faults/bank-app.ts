@@ -1,8 +1,16 @@
 import { once } from 'node:events'
-import { createApp } from 'athanor'
-import { models, routes } from './bank.js'
+import { createApp, post } from 'athanor'
+import { sql } from 'kysely'
+import { models, routes, tick } from './bank.js'
 
-const app = createApp({ models, routes })
+const [mode] = process.argv.slice(2)
+
+// SQLite keeps this for each connection, so only the app can set it.
+const setRoom = post('/room/:pages', async ({ db, params }) => {
+  await sql.raw(`pragma max_page_count = ${Number(params.pages)}`).execute(db.query)
+})
+
+const app = createApp({ models, routes: [...routes, setRoom], ...(mode === 'ticking' && { jobs: [tick] }) })
 // It can then load while the process before it still runs, and yet be the first to open the database after the crash.
-if (process.argv[2] === 'on-cue') await once(process.stdin, 'data')
+if (mode === 'on-cue') await once(process.stdin, 'data')
 await app.listen()

@@ -8,6 +8,7 @@ import {
   hasMany,
   IdentityBase,
   increment,
+  job,
   post,
   versioned,
 } from 'athanor'
@@ -20,7 +21,7 @@ export class Account extends DefaultBase.with(versioned)('Account', {
 
 class Entry extends IdentityBase('Entry', { transfer: field.int(), account: field.int(), amount: field.int() }) {}
 
-class Folder extends DefaultBase('Folder', { id: field.int().primaryKey(), pages: () => hasMany(Page) }) {}
+export class Folder extends DefaultBase('Folder', { id: field.int().primaryKey(), pages: () => hasMany(Page) }) {}
 
 class Page extends IdentityBase('Page', {
   text: field.text(),
@@ -30,7 +31,11 @@ class Page extends IdentityBase('Page', {
 
 export class Note extends DefaultBase('Note', { id: field.int().primaryKey(), text: field.text() }) {}
 
-export const models = [Account, Entry, Folder, Page, Note] as const
+class Tick extends IdentityBase('Tick', { job: field.string() }) {}
+
+export const models = [Account, Entry, Folder, Page, Note, Tick] as const
+
+export const tick = job('tick', { cron: '* * * * * *' }, ({ db, id }) => db.repository(Tick).add({ job: id }))
 
 export const accountCount = 10
 export const openingBalance = 1000

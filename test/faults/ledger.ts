@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { connect } from 'athanor'
 import { expect } from 'vitest'
 import { range } from '../database/fixture.js'
+import { eventually } from '../jobs/fixture.js'
 import { rawQuery } from '../support/databases.js'
 import { send } from '../support/process.js'
 import { Account, accountCount, models, openingBalance, type Transfer, type Way } from './bank.js'
@@ -12,6 +14,12 @@ export async function openBank(url: string) {
   await db.repository(Account).addMany(range(accountCount).map((id) => ({ id, balance: openingBalance })))
   await db.close()
   return url
+}
+
+/** Waits until the job that runs each second has done so once more. */
+export async function nextTick(url: string) {
+  const ticks = async () => (await rawQuery(url, 'select id from tick')).length
+  await eventually(ticks).toBeGreaterThan(await ticks())
 }
 
 /** Takes the lower account first, as code that avoids deadlocks does. */
@@ -39,7 +47,7 @@ const everything = `
 /** The bank's clients. They remember what each answer promised, to hold the database to it. */
 export class Ledger {
   /** The answers so far, counted by status and code, such as `201` and `503 unavailable`. */
-  readonly answers: Record<string, number> = {}
+  answers: Record<string, number> = {}
   acknowledged = 0
   onAcknowledged = () => {}
   readonly #allowed = new Map<string, Size[]>()
@@ -56,6 +64,8 @@ export class Ledger {
       () => 'none',
     )
     this.answers[answer] = (this.answers[answer] ?? 0) + 1
+    // Clients that never paused would take the processor from a server that is starting.
+    if (answer.startsWith('503')) await sleep(20)
     return answer
   }
 
@@ -84,6 +94,21 @@ export class Ledger {
         while (goOn()) await errands[++this.#lastId % errands.length]?.(this.#lastId)
       }),
     )
+  }
+
+  /** Gives the kinds of answer that were not a success or a declined transfer, and begins to count anew. */
+  takeFailures() {
+    const kinds = Object.keys(this.answers)
+    this.answers = {}
+    return kinds.filter((answer) => !answer.startsWith('2') && answer !== '409 conflict').sort()
+  }
+
+  /** Loads the app until `count` more writes are acknowledged, or one fails. Gives the failures. */
+  async work(address: string, count: number, length?: number) {
+    const last = this.acknowledged + count
+    const isWell = () => !Object.keys(this.answers).some((answer) => /^(5|none)/.test(answer))
+    await this.load(address, () => this.acknowledged < last && isWell(), length)
+    return this.takeFailures()
   }
 
   /** Every write that was acknowledged is there, none that was refused, and none in part. */
