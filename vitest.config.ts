@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
+import { SlowFirst } from './test/support/slow-first.js'
 
 const source = (path: string) => fileURLToPath(new URL(`src/${path}`, import.meta.url))
 
@@ -11,6 +12,7 @@ export default defineConfig({
     globalSetup: 'test/support/global-setup.ts',
     setupFiles: 'test/support/each-file.ts',
     isolate: false,
+    sequence: { sequencer: SlowFirst },
     // Much of the time goes in waiting for servers and child processes, so there are more workers than cores.
     maxWorkers: Math.min(availableParallelism() + 1, 6),
     testTimeout: 60_000,

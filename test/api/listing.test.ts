@@ -1,7 +1,7 @@
-import { join } from 'node:path'
-import { beforeAll, expect, inject, it } from 'vitest'
+import { beforeAll, expect, it } from 'vitest'
 import { createProgram } from '../../src/cli/program.js'
-import { tsc } from '../project/tsc.js'
+import { builtDeclarations } from '../support/built.js'
+import { root } from '../support/process.js'
 import { describeCommand } from './command.js'
 import { readDeclarations } from './declarations.js'
 
@@ -10,11 +10,11 @@ const heading = `// The public API, as it is published. It is kept for good: add
 
 let declarations: ReturnType<typeof readDeclarations>
 
-beforeAll(async () => {
-  const folder = join(inject('scratch'), 'declarations')
-  const flags = ['--emitDeclarationOnly', '--noCheck', '--outDir', folder]
-  expect(await tsc('typescript', '-p', 'tsconfig.build.json', ...flags)).toEqual({ ok: true, output: '' })
-  declarations = readDeclarations(folder, { athanor: 'index.d.ts', 'athanor/testing': 'testing/index.d.ts' })
+beforeAll(() => {
+  declarations = readDeclarations(builtDeclarations(root), {
+    athanor: 'index.d.ts',
+    'athanor/testing': 'testing/index.d.ts',
+  })
 })
 
 it('matches its listing, which "npm run api" updates', async () => {

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { beforeAll, expect, it } from 'vitest'
 import { filesOf } from '../project/pages.js'
-import { tsc } from '../project/tsc.js'
+import { publishedPaths, tsc } from '../project/tsc.js'
 import { athanor, startAthanor } from '../support/cli.js'
 import { temporaryFolder } from '../support/databases.js'
 import { built, root, send } from '../support/process.js'
@@ -44,7 +44,7 @@ it('makes a project whose tests pass', patient, async () => {
 })
 
 it('makes a project that type-checks', patient, async () => {
-  const paths = { athanor: [join(root, 'src/index.ts')], 'athanor/testing': [join(root, 'src/testing/index.ts')] }
+  const paths = publishedPaths()
   writeFileSync(join(cwd, 'linked.json'), JSON.stringify({ extends: './tsconfig.json', compilerOptions: { paths } }))
   expect(await tsc('typescript', '-p', join(cwd, 'linked.json'))).toEqual({ ok: true, output: '' })
 })

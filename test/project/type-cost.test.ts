@@ -1,6 +1,8 @@
 import { cpSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { beforeAll, expect, it } from 'vitest'
+import { expect, it } from 'vitest'
+import { builtDeclarations } from '../support/built.js'
+import { root } from '../support/process.js'
 import { scratchProject, tsc } from './tsc.js'
 
 /** An app of models in a ring, each with three relations, two DTOs, three routes of its own and `crud`. */
@@ -59,29 +61,13 @@ export const names = () => app.db.query.selectFrom('m3').select(['name', 'seen_a
 `
 }
 
-// Users see the package through its declarations, and can name only what it exports.
-let declarations = ''
-beforeAll(async () => {
-  const modules = join(scratchProject({}), 'node_modules', 'athanor')
-  const built = await tsc(
-    'typescript',
-    '-p',
-    'tsconfig.build.json',
-    '--emitDeclarationOnly',
-    '--noCheck',
-    '--outDir',
-    join(modules, 'dist'),
-  )
-  expect(built).toEqual({ ok: true, output: '' })
-  declarations = modules
-}, 240_000)
-
 async function check(size: number) {
   const folder = scratchProject(
     { 'app.ts': appOf(size), 'package.json': '{ "type": "module" }' },
     { paths: {}, noEmit: false, declaration: true, emitDeclarationOnly: true, outDir: 'out', rootDir: '.' },
   )
-  cpSync(declarations, join(folder, 'node_modules', 'athanor'), { recursive: true })
+  // As an installed package, of which users can name only what it exports.
+  cpSync(builtDeclarations(root), join(folder, 'node_modules', 'athanor', 'dist'), { recursive: true })
   cpSync('package.json', join(folder, 'node_modules', 'athanor', 'package.json'))
   const { ok, output } = await tsc('typescript-5', '-p', folder, '--extendedDiagnostics')
   expect(ok, output).toBe(true)

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest'
-import { compilers, tsc } from './tsc.js'
+import { compilers, scratchProject, tsc } from './tsc.js'
 
 it.each(compilers)('passes the type tests under $name', { timeout: 240_000 }, async ({ folder }) => {
-  expect(await tsc(folder, '-p', 'test/types')).toEqual({ ok: true, output: '' })
+  const project = scratchProject({}, {}, ['../../test/types'])
+  expect(await tsc(folder, '-p', project)).toEqual({ ok: true, output: '' })
 })

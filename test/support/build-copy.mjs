@@ -17,11 +17,17 @@ const named = files.flatMap((file) => {
   return [...readFileSync(file, 'utf8').matchAll(pattern)].map(([, name]) => [name, `src/${name}.ts`])
 })
 
+// Finding these packages' hundreds of files would be half of each start. The tests of the installed package run without this.
+const inlined = ['kysely', 'fastify', 'uuid', 'devalue', 'change-case', 'nanoid', 'cookie', 'croner', 'lru-cache']
+// What Fastify loads only on demand, and pino, which finds files beside its own.
+const loadedLate = /^(pino|light-my-request|@fastify\/(ajv|fast-json-stringify)-compiler)($|\/)/
+
 await bundle({
   ...published,
   input: { ...published.input, ...Object.fromEntries(named) },
-  // Kysely's 250 files would be a quarter of each start. The tests of the installed package run without this.
-  external: (name, importer) => name !== 'kysely' && published.external(name, importer),
+  external: (name, importer) =>
+    (importer?.includes('node_modules') ? loadedLate.test(name) : !inlined.includes(name)) &&
+    published.external(name, importer),
   output: { ...published.output, dir: join(outdir, 'src') },
 })
 await transpile({
