@@ -51,6 +51,8 @@ export class Provider<out Value = unknown> {
 export class Replacement<out Value = unknown> {
   /** Carries the value's type. It is not there at run time. */
   declare readonly '~value': Value
+  /** Keeps a provider from passing for a replacement. It is not there at run time. */
+  declare readonly '~replaces': true
 
   /** @internal */
   readonly target: Provider
