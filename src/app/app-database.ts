@@ -2,8 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { parseUrls } from '../database/dialects/database-url.js'
 import { type Access, execute } from '../database/operation.js'
 import { defaultBind, settingsByBind } from '../database/options.js'
-import { UnavailableError } from '../errors/index.js'
+import { ConfigError, UnavailableError } from '../errors/index.js'
 import type { AnyModel } from '../model/index.js'
+import { isPlainObject } from '../model/values/json.js'
 import type { ConnectOptions } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
 import { late, within } from '../time-limit.js'
@@ -30,7 +31,10 @@ const incurable = /\(SASL:|does not support (?:SSL|secure)|\(.*certificate/
 
 /** The option `database` in its long form. */
 export function spelledOut(options: DatabaseOptions = {}): Exclude<DatabaseOptions, string> {
-  return typeof options === 'string' ? { url: options } : options
+  if (typeof options === 'string') return { url: options }
+  // A URL object has no options in it, so the app would run on the default file without a word.
+  if (isPlainObject(options as unknown)) return options
+  throw new ConfigError('invalid_option', 'The option "database" takes a URL as text, or an object of options.')
 }
 
 /** The settings that the option `database` gives. */

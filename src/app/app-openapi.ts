@@ -1,14 +1,20 @@
 import type { FastifyRequest } from 'fastify'
+import { checkOptionForms, checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
 import { serveDocsPage } from '../http/openapi/docs-page.js'
 import { checkDescribable, type OpenApiOptions, openApiDocument } from '../http/openapi/document.js'
 import { jsonType } from '../http/send-reply.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import { type AppParts, isTaken, requireFreePath } from './app-parts.js'
 
 export function serveOpenApi(parts: AppParts, options: OpenApiOptions | false = {}): void {
   if (!options) return
   checkOptionNames('The option "openapi"', options, ['path', 'docs', 'title', 'version', 'description', 'servers'])
+  checkOptionForms('openapi', options, {
+    title: 'text',
+    version: 'text',
+    description: 'text',
+    servers: 'a list of objects',
+  })
   const { path = '/openapi.json' } = options
   requireFreePath(parts, path, 'openapi')
   checkDescribable(parts.routes)

@@ -1,4 +1,5 @@
 import type { FastifyServerOptions } from 'fastify'
+import { checkOptionForms, checkOptionNames } from '../errors/check-options.js'
 import type { Routes } from '../http/controller.js'
 import { type EdgeOptions, edgeOptionNames } from '../http/edge/options.js'
 import type { IdempotencyOptions } from '../http/idempotency/idempotency.js'
@@ -71,3 +72,17 @@ export const optionNames: readonly string[] = [
   ...edgeOptionNames,
   ...layerOptionNames,
 ]
+
+/** Checks the names of an app's options, and the forms of those that no feature checks for itself. */
+export function checkAppOptions(options: AppOptions): void {
+  checkOptionNames('createApp', options, optionNames)
+  checkOptionForms('createApp', options, {
+    createAll: 'true or false',
+    handleSignals: 'true or false',
+    log: 'an object',
+    fastify: 'an object',
+    providers: 'a list of objects',
+    overrides: 'an object',
+    env: 'an object',
+  })
+}

@@ -11,7 +11,6 @@ import { routesPlugin } from '../http/routes-plugin.js'
 import { planJobs } from '../jobs/job-plan.js'
 import { Logger } from '../log/logger.js'
 import type { AnyModel } from '../model/index.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import { ProviderGraph } from '../providers/provider-graph.js'
 import { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
@@ -28,7 +27,7 @@ import { AppJobs, defaultConcurrency } from './app-jobs.js'
 import { logOptions, settingsOfLog } from './app-log.js'
 import { manageMigrations, settingsOfMigrations } from './app-migrations.js'
 import { serveOpenApi } from './app-openapi.js'
-import { type AppOptions, optionNames } from './app-options.js'
+import { type AppOptions, checkAppOptions } from './app-options.js'
 import type { AppParts } from './app-parts.js'
 import { AppRedis } from './app-redis.js'
 import { settingsOfApp } from './define-settings.js'
@@ -63,7 +62,7 @@ export function createApp<
   const Models extends readonly AnyModel[] = readonly [],
   Shape extends SettingsShape = Record<never, never>,
 >(options: AppOptions<Models, Shape>): App<Models[number], Shape> {
-  checkOptionNames('createApp', options, optionNames)
+  checkAppOptions(options as unknown as AppOptions)
   const { settings, provided } = withNeededSecrets(options as unknown as AppOptions, (needed) =>
     settingsOfApp(
       options,

@@ -1,6 +1,6 @@
 import { z } from 'zod'
+import { checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import { Provider, provide, type Replacement } from '../providers/provider.js'
 import { readSettings, type SettingsShape, type Sources } from '../settings/read-settings.js'
 import { type AppSettings, type OwnOverrides, settingsTable } from './settings-table.js'

@@ -1,10 +1,10 @@
 import { outsideContext } from '../context.js'
+import { checkOptionForms, checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
 import { skipLogLine } from '../http/log/request-line.js'
 import { jsonType } from '../http/send-reply.js'
 import { bindLog } from '../log/log.js'
 import type { Logger } from '../log/logger.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import type { Database } from '../repository/database.js'
 import { late, within } from '../time-limit.js'
 import { type AppParts, isTaken, requireFreePath } from './app-parts.js'
@@ -78,6 +78,7 @@ export class Health {
 export function serveHealth(parts: AppParts, options: HealthOptions<never> | false | undefined): void {
   if (options === false || (options === undefined && isTaken(parts, '/health'))) return
   checkOptionNames('The option "health"', options ?? {}, ['path', 'checks'])
+  checkOptionForms('health', options ?? {}, { checks: 'an object' })
   const { db, fastify, health } = parts
   const { path = '/health', checks = {} } = options ?? {}
   for (const [name, check] of Object.entries(checks)) {

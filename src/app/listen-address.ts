@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import { codeOf } from '../database/driver-failures.js'
+import { checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import { type AppSettings, settingsTable } from './settings-table.js'
 
 /** Where to listen. Each part comes from here, or else from the settings. */

@@ -1,12 +1,12 @@
 import { kebabCase } from 'change-case'
 import pluralize from 'pluralize'
+import { checkOptionForms, checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
 import { Controller } from '../http/controller.js'
 import { layerOptionNames } from '../http/layer.js'
 import type { Route } from '../http/route.js'
 import { modelInfo } from '../model/model-info.js'
 import type { AnyModel } from '../model/shape.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import { deleteRoute, replaceRoute, updateRoute } from './change-routes.js'
 import { bulkRoute, createRoute } from './create-routes.js'
 import { limitsOf, usualLimits } from './crud-limits.js'
@@ -69,6 +69,7 @@ export function crud(given: AnyModel, unchecked: object = {}): Controller {
   const model = modelInfo(given)
   const owner = `crud(${model.name})`
   checkOptionNames(owner, options, [...ownOptions, ...Object.keys(usualLimits), ...layerOptionNames])
+  checkOptionForms(owner, options, { pathFields: 'an object' })
   for (const name of listOptions) namesIn(owner, name, options[name] ?? [])
   if (typeof (options.bulk ?? false) !== 'boolean') {
     throw new ConfigError('invalid_crud', `${owner} needs its "bulk" to be true or false.`)

@@ -2,10 +2,11 @@ import { hash } from 'node:crypto'
 import type { FastifyRequest } from 'fastify'
 import type { z } from 'zod'
 import { serializerFor } from '../dto/serializer.js'
-import { HttpError, StaleVersionError, ValidationError } from '../errors/index.js'
+import { HttpError, ValidationError } from '../errors/index.js'
 import type { Reply } from '../http/reply.js'
 import type { RouteDocument } from '../http/route-feature.js'
 import type { ModelInfo } from '../model/model-info.js'
+import { stale } from '../repository/keys.js'
 import type { Values } from './row-key.js'
 
 type Condition = '*' | { readonly weak: boolean; readonly opaque: string }[]
@@ -81,9 +82,7 @@ export class Preconditions {
   }
 
   failure(header = 'If-Match'): Error {
-    if (this.#byBody && header === 'If-Match') {
-      return new StaleVersionError(`The ${this.model.name} was changed since it was read. Read it again, and retry.`)
-    }
+    if (this.#byBody && header === 'If-Match') return stale(this.model)
     const message = `The ${this.model.name} does not meet ${header}. Read it again, and retry.`
     return new HttpError(412, 'precondition_failed', message)
   }

@@ -1,7 +1,7 @@
 import type { z } from 'zod'
+import { checkOptionNames } from '../errors/check-options.js'
 import { modelInfo } from '../model/model-info.js'
 import type { AnyModel } from '../model/shape.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import { type Provider, provide } from '../providers/provider.js'
 import type { OrderBy, Where } from '../repository/types/where.js'
 import { shownFields } from './dto-members.js'

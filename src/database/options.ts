@@ -1,3 +1,4 @@
+import { checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/usage-errors.js'
 import { longestTimer } from '../settings/longest-timer.js'
 
@@ -101,8 +102,7 @@ export function settingsByBind(options: EngineOptions): Map<string, ConnectionSe
     if (name === defaultBind) throw invalid('binds', `without "${defaultBind}", which names the database at "url"`)
     const bind = typeof given === 'string' ? { url: given } : given
     if (typeof bind !== 'object' || bind === null) throw invalid(`binds.${name}`, 'a URL, or an object with a "url"')
-    const unknown = Object.keys(bind).find((key) => !optionNames.includes(key))
-    if (unknown !== undefined) throw invalid(`binds.${name}.${unknown}`, `one of ${optionNames.join(', ')}`)
+    checkOptionNames(`The database "${name}"`, bind, optionNames)
     settings.set(name, settle(bind, `binds.${name}.`))
   }
   return settings

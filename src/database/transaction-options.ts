@@ -1,4 +1,5 @@
 import { TransactionError } from '../errors/database-errors.js'
+import { faultInNames } from '../model/option-faults.js'
 
 const isolationLevels = ['read committed', 'repeatable read', 'serializable'] as const
 
@@ -15,10 +16,7 @@ export interface TransactionOptions {
   readonly retries?: number | undefined
 }
 
-function faultOf(options: TransactionOptions): string | undefined {
-  const { isolation, readOnly, retries, ...others } = options
-  const [unknown] = Object.keys(others)
-  if (unknown !== undefined) return `has no option "${unknown}". It takes isolation, readOnly and retries`
+function faultOf({ isolation, readOnly, retries }: TransactionOptions): string | undefined {
   if (isolation !== undefined && !isolationLevels.includes(isolation)) {
     return `takes as its isolation one of: ${isolationLevels.join(', ')}`
   }
@@ -31,6 +29,8 @@ function faultOf(options: TransactionOptions): string | undefined {
 
 /** The isolation level is written into SQL, so nothing unchecked may pass. */
 export function checkTransactionOptions(options: TransactionOptions): void {
+  const unknown = faultInNames(options, ['isolation', 'readOnly', 'retries'])
+  if (unknown) throw new TransactionError('unknown_option', `db.transaction() ${unknown}.`)
   const fault = faultOf(options)
   if (fault) throw new TransactionError('invalid_option', `db.transaction() ${fault}.`)
 }

@@ -1,6 +1,6 @@
+import { checkOptionNames } from '../errors/check-options.js'
 import type { Catalog } from '../model/catalog.js'
 import type { ModelInfo } from '../model/model-info.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import { type LayerOptions, layerOptionNames } from './layer.js'
 import type { Route } from './route.js'
 

@@ -1,7 +1,7 @@
 import { parse, serialize } from 'cookie'
 import type { FastifyRequest } from 'fastify'
+import { checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 
 /** A cookie's attributes. With neither `maxAge` nor `expires`, it lasts until the browser closes. */
 export interface CookieOptions {

@@ -2,8 +2,8 @@ import type { FastifyRequest } from 'fastify'
 import type { z } from 'zod'
 import { serializerFor } from '../dto/serializer.js'
 import { stringify } from '../dto/value-writers.js'
+import { checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import { type Problem, problemMediaType } from './problem.js'
 
 /** How an app's errors look to its clients. */

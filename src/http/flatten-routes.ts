@@ -1,9 +1,10 @@
+import { checkOptionForms } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
 import { Provider, Replacement } from '../providers/provider.js'
 import { type AppModels, Controller, type Routes } from './controller.js'
 import type { Guard, LayerOptions, RouteInfo } from './layer.js'
 import { checkedStatus } from './reply.js'
-import { Route } from './route.js'
+import { Route, type RouteOptions } from './route.js'
 
 /** A route with all that its layers say about it. */
 export interface FlatRoute extends RouteInfo {
@@ -85,9 +86,27 @@ function collect(
   })
 }
 
+function checkForms(label: string, options: RouteOptions, layers: readonly LayerOptions[]) {
+  for (const layer of layers) {
+    const owner = layer === options ? label : `a layer around ${label}`
+    checkOptionForms(owner, layer, { tags: 'a list of text', hidden: 'true or false', opt: 'an object' })
+  }
+  checkOptionForms(label, options, {
+    use: 'an object',
+    otherStatuses: 'a list of whole numbers',
+    errors: 'a list of whole numbers',
+    responseHeaders: 'an object',
+    operationId: 'text',
+    summary: 'text',
+    description: 'text',
+    deprecated: 'true or false',
+  })
+}
+
 function flatten(route: Route, path: string, layers: readonly LayerOptions[]): FlatRoute {
   const { method, options } = route
   const label = `${method} ${path}`
+  checkForms(label, options, layers)
   const paramNames = [...path.matchAll(pathParameter)].map(([, name = '*']) => name)
   const repeated = paramNames.find((name, index) => paramNames.indexOf(name) !== index)
   if (repeated) throw new ConfigError('invalid_route', `${label} has two parameters named "${repeated}". Rename one.`)

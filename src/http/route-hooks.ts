@@ -1,5 +1,5 @@
+import { checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import type { Database } from '../repository/database.js'
 import { calling, type Step } from './exchange.js'
 import { type FlatRoute, routeInfoOf } from './flatten-routes.js'

@@ -1,5 +1,6 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs'
 import { dirname } from 'node:path'
+import { checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
 import { type LineLevel, type LogLevel, logLevels, parseLogLevel } from './levels.js'
 
@@ -175,14 +176,9 @@ const rules: Readonly<Record<keyof LogOptions, Rule>> = {
 }
 
 export function logSettings(options: LogOptions): LogSettings {
+  checkOptionNames('log', options, Object.keys(rules))
   const given = Object.entries(options).filter(([, value]) => value !== undefined)
   for (const [name, value] of given) {
-    if (!Object.hasOwn(rules, name)) {
-      throw new ConfigError(
-        'unknown_option',
-        `log has an unknown option "${name}". Use: ${Object.keys(rules).join(', ')}.`,
-      )
-    }
     const [takes, fits] = rules[name as keyof LogOptions]
     if (!fits(value)) throw new ConfigError('invalid_option', `The option log.${name} must be ${takes}.`)
   }

@@ -3,7 +3,7 @@ import { type AllOptions, type Definition, definitionOf } from './definition.js'
 import { amend, Field } from './field.js'
 import { type FieldInfo, resolveField } from './field-info.js'
 import { field } from './fields.js'
-import { faultInTableOptions } from './option-faults.js'
+import { faultInNames, faultInTableOptions } from './option-faults.js'
 import { Relation } from './relation.js'
 import { isPlainObject } from './values/json.js'
 
@@ -13,6 +13,13 @@ const tableOptions = ['table', ...sharedOptions, 'identity', 'abstract']
 function optionsAllowed({ readOnly, parent }: Definition): readonly string[] {
   if (readOnly) return ['view', 'query', 'bind']
   return parent ? tableOptions : [...tableOptions, 'bind', 'inheritance', 'discriminator']
+}
+
+function checkTableOptions(owner: string, options: AllOptions, allowed: readonly string[]): void {
+  const unknown = faultInNames(options, allowed)
+  if (unknown) throw new ModelError('unknown_option', `${owner} ${unknown}.`)
+  const fault = faultInTableOptions(options)
+  if (fault) throw new ModelError('invalid_option', `${owner} ${fault}.`)
 }
 
 function checkDefinition(definition: Definition): void {
@@ -28,9 +35,8 @@ function checkDefinition(definition: Definition): void {
       `The base of ${name} was given something that is not a mixin. Make one with mixin({ … }).`,
     )
   }
-  const own = faultInTableOptions(options, optionsAllowed(definition))
-  const mixed = mixins.map((mixin) => faultInTableOptions(mixin.options, [...sharedOptions, 'bind'])).find(Boolean)
-  if (own || mixed) throw new ModelError('unknown_option', own ? `${name} ${own}.` : `A mixin of ${name} ${mixed}.`)
+  checkTableOptions(name, options, optionsAllowed(definition))
+  for (const mixin of mixins) checkTableOptions(`A mixin of ${name}`, mixin.options, [...sharedOptions, 'bind'])
 }
 
 /** The options of a model's mixins and its own, as one. */

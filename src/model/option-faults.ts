@@ -32,10 +32,9 @@ const optionTypes = {
   checks: 'object',
 }
 
-/** Checks the options of a model or a mixin. */
-export function faultInTableOptions(given: unknown, allowed: readonly string[]): string | undefined {
-  const fault = faultInNames(given, allowed)
-  if (fault || !isPlainObject(given)) return fault
+/** Checks the values of a model's or a mixin's options. */
+export function faultInTableOptions(given: unknown): string | undefined {
+  if (!isPlainObject(given)) return undefined
   for (const [name, type] of Object.entries(optionTypes)) {
     if (given[name] !== undefined && typeof given[name] !== type)
       return `needs the option "${name}" to be of type ${type}`

@@ -1,8 +1,8 @@
 import type { FastifyRequest } from 'fastify'
 import type { z } from 'zod'
+import { checkOptionForms, checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
 import type { Database } from '../repository/database.js'
-import { checkOptionNames } from './check-option-names.js'
 
 /** The schema of a request's path parameters, query, headers or cookies: a Zod object, which may be refined or transformed. */
 export type ParameterSchema = z.ZodType<unknown, Record<string, unknown>>
@@ -136,6 +136,7 @@ export function provide(
     throw new ConfigError('invalid_provider', 'provide takes a function that makes the value: provide(() => value).')
   }
   checkOptionNames('A provider', definition, ['name', 'scope', 'use', 'params', 'query', 'headers', 'cookies'])
+  checkOptionForms('a provider', definition, { name: 'text', use: 'an object' })
   const { scope = 'request', params, query, headers, cookies } = definition
   if (scope !== 'request' && scope !== 'app') {
     throw new ConfigError('invalid_provider', `A provider has the scope "${scope}". Give "request" or "app".`)

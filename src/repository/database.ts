@@ -4,6 +4,7 @@ import type { Operation } from '../database/operation.js'
 import { defaultBind, type EngineOptions } from '../database/options.js'
 import { createQuery } from '../database/query/create-query.js'
 import type { Tables } from '../database/query/tables.js'
+import { checkOptionNames } from '../errors/check-options.js'
 import { ConfigError, QueryError } from '../errors/usage-errors.js'
 import { Catalog } from '../model/catalog.js'
 import type { AnyModel } from '../model/shape.js'
@@ -44,13 +45,7 @@ const optionNames: readonly string[] = Object.keys({
 
 /** Checks the options and the models, and opens nothing. */
 export function createStore(options: ConnectOptions): Store {
-  const unknown = Object.keys(options).find((name) => !optionNames.includes(name))
-  if (unknown) {
-    throw new ConfigError(
-      'unknown_option',
-      `There is no database option "${unknown}". Use one of: ${optionNames.join(', ')}.`,
-    )
-  }
+  checkOptionNames('The database', options, optionNames)
   const catalog = new Catalog(options.models, options)
   const engine = new Engine(options, (bind, hint) => catalog.describeConstraint(bind, hint))
   const astray = catalog.models.find(({ bind }) => !engine.bindNames.includes(bind))

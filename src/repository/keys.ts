@@ -1,4 +1,4 @@
-import { NotFoundError } from '../errors/row-errors.js'
+import { NotFoundError, StaleVersionError } from '../errors/row-errors.js'
 import { QueryError } from '../errors/usage-errors.js'
 import { ValidationError, type ValidationIssue } from '../errors/validation-error.js'
 import type { FieldInfo } from '../model/field-info.js'
@@ -65,4 +65,9 @@ export function classOf(row: object): ModelInfo {
 /** The error for a row that is not there. It quotes no value, since one may be secret. */
 export function notFound(model: ModelInfo): NotFoundError {
   return new NotFoundError(`${model.name} not found.`)
+}
+
+/** The error for a row that is no longer at the version that was read. */
+export function stale(model: ModelInfo): StaleVersionError {
+  return new StaleVersionError(`The ${model.name} was changed since it was read. Read it again, and retry.`)
 }

@@ -1,7 +1,7 @@
 import { insideOf } from '../app/app-inside.js'
+import { checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
 import type { AnyModel, FieldName } from '../model/shape.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 import { internalsOf } from '../repository/internals.js'
 import type { AnyTestClient } from './any-test-client.js'
 import { type CheckParts, Fault, RouteCheck } from './crud-check/checks.js'

@@ -1,7 +1,7 @@
+import { checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
 import { type LayerOptions, layerOptionNames } from '../http/layer.js'
 import { Route } from '../http/route.js'
-import { checkOptionNames } from '../providers/check-option-names.js'
 
 /** A copy of a route, with some of its options replaced: `copyRoute(route, { opt: { role: 'admin' } })`. */
 export function copyRoute(route: Route, changes: LayerOptions): Route {

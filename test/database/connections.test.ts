@@ -189,7 +189,7 @@ describe('options', () => {
     [{ url, replicas: [url] }, 'no replicas'],
     [{ url: 'mysql://127.0.0.1/a', replicas: ['postgres://127.0.0.1/a'] }, 'must be a mysql one'],
     [{ url, binds: { default: url } }, 'without "default"'],
-    [{ url, binds: { logs: { url, poolsize: 1 } } }, '"binds.logs.poolsize"'],
+    [{ url, binds: { logs: { url, poolsize: 1 } } }, '"logs" has an unknown option "poolsize"'],
   ])('refuses %o', (options, message) => {
     const make = () => new Engine(options as EngineOptions)
     expect(make).toThrow(ConfigError)

@@ -177,15 +177,15 @@ describe.each(databases)('transactions on $name', (database) => {
 })
 
 describe('transaction options', () => {
-  it.each([{ isolation: 'serializable; drop table item' }, { retries: -1 }, { readOnly: 1 }, { readonly: true }])(
-    'refuses %o',
-    async (options) => {
-      const { engine, ids } = await setUp(sqlite)
-      await expect(engine.transaction(ids, options as object)).rejects.toMatchObject({
-        code: 'invalid_option',
-      })
-    },
-  )
+  it.each([
+    [{ isolation: 'serializable; drop table item' }, 'invalid_option'],
+    [{ retries: -1 }, 'invalid_option'],
+    [{ readOnly: 1 }, 'invalid_option'],
+    [{ readonly: true }, 'unknown_option'],
+  ])('refuses %o', async (options, code) => {
+    const { engine, ids } = await setUp(sqlite)
+    await expect(engine.transaction(ids, options as object)).rejects.toMatchObject({ code })
+  })
 
   it('gives up after the last retry, and never retries other errors', async () => {
     const { engine } = await setUp(sqlite)

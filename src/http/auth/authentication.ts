@@ -1,11 +1,10 @@
+import { checkOptionForms, checkOptionNames, optionCheck } from '../../errors/check-options.js'
 import { ConfigError, NotFoundError, UnauthorizedError } from '../../errors/index.js'
 import type { AnyModel } from '../../model/shape.js'
-import { checkOptionNames } from '../../providers/check-option-names.js'
 import { isThenable } from '../../providers/is-thenable.js'
 import { Provider, type ProviderContext, type Values } from '../../providers/provider.js'
 import type { Where } from '../../repository/types/where.js'
 import { type Caller, callerOf } from './caller.js'
-import { optionCheck } from './option-checks.js'
 import { RowScope } from './row-scope.js'
 
 /** What `authenticate` can be told. */
@@ -136,5 +135,11 @@ export function authenticate(
 ): Authentication {
   if (typeof first === 'function') return new Authentication({}, first)
   checkOptionNames('authenticate', first, ['name', 'use', 'securityScheme', 'challenge'])
+  checkOptionForms('authenticate', first, {
+    name: 'text',
+    use: 'an object',
+    securityScheme: 'an object',
+    challenge: 'text',
+  })
   return new Authentication(first, second as Provider['factory'])
 }

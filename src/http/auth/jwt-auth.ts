@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto'
 import { z } from 'zod'
+import { checkOptionNames, optionCheck } from '../../errors/check-options.js'
 import { ConfigError } from '../../errors/index.js'
 import { log } from '../../log/log.js'
-import { checkOptionNames } from '../../providers/check-option-names.js'
 import { type Provider, type ProviderContext, provide } from '../../providers/provider.js'
 import { Authentication, type UserIn } from './authentication.js'
 import { callerOf } from './caller.js'
@@ -15,7 +15,7 @@ import {
   jwtAlgorithms,
   type StandardClaims,
 } from './jwt-codec.js'
-import { checkedTtl, httpToken, optionCheck } from './option-checks.js'
+import { checkedTtl, httpToken } from './option-checks.js'
 
 /** How tokens are sent, checked and signed. */
 export interface JwtAuthOptions<Schema = z.ZodType<object>> {

@@ -1,6 +1,6 @@
 import type { z } from 'zod'
+import { checkOptionNames } from '../../errors/check-options.js'
 import { ConfigError, UnauthorizedError } from '../../errors/index.js'
-import { checkOptionNames } from '../../providers/check-option-names.js'
 import { checkedTtl, subjectFrom } from './option-checks.js'
 
 export const jwtAlgorithms = [

@@ -1,3 +1,4 @@
+import { optionCheck } from '../../errors/check-options.js'
 import { ConfigError } from '../../errors/index.js'
 
 /** What HTTP allows as the name of a cookie or of an authentication scheme. */
@@ -5,13 +6,6 @@ export const httpToken: RegExp = /^[\w!#$%&'*+.^`|~-]+$/
 
 /** Browsers keep no cookie for longer. */
 const longestTtl = 400 * 86_400_000
-
-/** Gives a function that refuses an option of `owner` unless it is valid. */
-export function optionCheck(owner: string): (valid: boolean, name: string, takes: string) => void {
-  return (valid, name, takes) => {
-    if (!valid) throw new ConfigError('invalid_option', `The option "${name}" of ${owner} takes ${takes}.`)
-  }
-}
 
 /** How long a session or token lasts. Cookies and tokens count in seconds, so one second is the least. */
 export function checkedTtl(owner: string, ttl: number): number {

@@ -1,5 +1,5 @@
+import { checkOptionNames } from '../../errors/check-options.js'
 import { ConfigError } from '../../errors/index.js'
-import { checkOptionNames } from '../../providers/check-option-names.js'
 import type { ProviderContext } from '../../providers/provider.js'
 import { SessionProvider } from '../sessions/define-session.js'
 import type { Session } from '../sessions/session.js'

@@ -1,6 +1,6 @@
 import type { z } from 'zod'
+import { checkOptionNames } from '../../errors/check-options.js'
 import { ConfigError } from '../../errors/index.js'
-import { checkOptionNames } from '../../providers/check-option-names.js'
 
 /** Gives an option's value with its defaults, or says what is wrong with it. `owner` names the option. */
 export function checkedOptions<Schema extends z.ZodObject>(

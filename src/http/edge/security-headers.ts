@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify'
 import type { HelmetOptions, default as helmet } from 'helmet'
+import { checkOptionNames } from '../../errors/check-options.js'
 import { ConfigError } from '../../errors/index.js'
-import { checkOptionNames } from '../../providers/check-option-names.js'
 
 const owner = 'The option "securityHeaders"'
 

@@ -1,5 +1,5 @@
-import { checkOptionNames } from '../../providers/check-option-names.js'
-import { checkedTtl, httpToken, optionCheck } from '../auth/option-checks.js'
+import { checkOptionNames, optionCheck } from '../../errors/check-options.js'
+import { checkedTtl, httpToken } from '../auth/option-checks.js'
 import { securePrefix } from '../cookies.js'
 
 const stores = ['database', 'memory', 'cookie', 'redis'] as const

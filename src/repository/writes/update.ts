@@ -1,10 +1,9 @@
 import { atomically, type Operation } from '../../database/operation.js'
-import { StaleVersionError } from '../../errors/row-errors.js'
 import { QueryError } from '../../errors/usage-errors.js'
 import { ValidationError, type ValidationIssue } from '../../errors/validation-error.js'
 import { type FieldValues, pathTo, readValue } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
-import { classOf, fingerprint, matching, notFound } from '../keys.js'
+import { classOf, fingerprint, matching, notFound, stale } from '../keys.js'
 import { lockRows } from '../reads/locking.js'
 import { atMostOne, selectRows } from '../reads/select.js'
 import { readOrder } from '../sql/order.js'
@@ -42,10 +41,6 @@ function checkTarget(model: ModelInfo, row: FieldValues | undefined, { expected,
   )
   if (!other) return row
   throw other.role === 'version' ? stale(model) : unchangeable(path, other.name)
-}
-
-function stale(model: ModelInfo): StaleVersionError {
-  return new StaleVersionError(`The ${model.name} was changed since it was read. Read it again, and retry.`)
 }
 
 /** Locks the row that a write is for. */
