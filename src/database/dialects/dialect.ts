@@ -51,6 +51,8 @@ export interface Dialect {
   codec(type: Scalar): Codec
   /** A slot for one value of a type, as it is written to a column or compared with one. */
   parameter(slot: Sql, type: Scalar): Sql
+  /** Where a statement is planned again for each value of a slot: the slot in a form whose value the planner can't see. */
+  unplanned?(slot: Sql): Sql
   /** A column or `parameter` in the form that compares and sorts rightly: numbers by value, text by code point. */
   comparable(value: Sql, type: Scalar): Sql
   /**

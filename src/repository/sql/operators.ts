@@ -92,7 +92,10 @@ export class FieldTests {
     const { draft } = this.#scope
     draft.note('one')
     const slot = draft.slot(encoded[0])
-    return () => sql`${this.#scope.column(this.#field)} = ${draft.dialect.parameter(slot(), this.#field.type.storage)}`
+    return () => {
+      const key = draft.dialect.parameter(slot(), this.#field.type.storage)
+      return sql`${this.#scope.column(this.#field)} = ${draft.dialect.unplanned?.(key) ?? key}`
+    }
   }
 
   /** However many the values, the SQL is the same. */

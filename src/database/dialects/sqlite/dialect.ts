@@ -55,6 +55,13 @@ function exact(fn: 'sum' | 'min' | 'max', column: Sql, type: Scalar): Sql {
   return isWideDecimal(type) ? sql`athanor_decimal_of_key(${extreme}, ${scaleOf(type)})` : extreme
 }
 
+const standardPage = pageWith('-1')
+
+/** SQLite prepares a statement anew each time it runs, if a bare `?` is its limit, or meets an index with statistics. */
+function unplanned(slot: Sql): Sql {
+  return sql`+${slot}`
+}
+
 export function sqliteDialect(): Dialect {
   const compilers = compilersOf(SqliteQueryCompiler, encodeForSqlite)
   return {
@@ -63,6 +70,7 @@ export function sqliteDialect(): Dialect {
     maxParameters: 32_766,
     codec: sqliteCodec,
     parameter: (slot) => slot,
+    unplanned,
     comparable,
     nullLike: () => sql`null`,
     literal: sqliteConstants.text,
@@ -73,7 +81,7 @@ export function sqliteDialect(): Dialect {
     matches: (column, slot, ignoreCase) =>
       ignoreCase ? sql`${foldCase(column)} glob ${foldCase(slot)}` : sql`${column} glob ${slot}`,
     pattern: (text, match) => withWildcards(text.replace(/[*?[]/g, '[$&]'), match, '*'),
-    page: pageWith('-1'),
+    page: (limit, offset) => standardPage(limit && unplanned(limit), offset),
     lock: () => nothing,
     add,
     aggregate: aggregateWith({ codec: sqliteCodec, exact, toDouble: (value) => sql`cast(${value} as real)` }),
