@@ -1,10 +1,9 @@
+import { dayNumberOf } from '../../../model/values/calendar.js'
 import { unreadable } from './unreadable.js'
 
 const day = /^\d{4}-\d\d-\d\d(?:[T ]00:00(?::00(?:\.0+)?)?(?:Z|\+00(?::00)?)?)?$/
 const instant = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z| ?[+-]\d\d(?::?\d\d){0,2})?)?$/
 const monthLengths = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
-/** The calendar repeats every 400 years. `Date.UTC` would take the years 0 to 99 for 1900 to 1999. */
-const fourCenturies = 146_097 * 86_400_000
 
 function pair(text: string, at: number): number {
   return (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48
@@ -54,6 +53,7 @@ export function decodeDateTime(cell: unknown): Date {
     }
   }
   const isUtc = length - at <= 1 || (length - at === 3 && pair(cell, at + 1) === 0)
-  const time = Date.UTC(yearOf(cell) + 400, pair(cell, 5) - 1, pair(cell, 8), hour, minute, second, milliseconds)
-  return new Date(time - fourCenturies - (isUtc ? 0 : offsetOf(cell.slice(at)) * 1000))
+  const days = dayNumberOf(yearOf(cell), pair(cell, 5), pair(cell, 8))
+  const seconds = days * 86_400 + hour * 3600 + minute * 60 + second - (isUtc ? 0 : offsetOf(cell.slice(at)))
+  return new Date(seconds * 1000 + milliseconds)
 }
