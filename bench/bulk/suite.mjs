@@ -1,5 +1,6 @@
 import { deepStrictEqual, equal } from 'node:assert/strict'
 import { createBookshop } from '../bookshop/seed.mjs'
+import { BenchError } from '../harness/bench-error.mjs'
 import { interleave } from '../harness/rounds.mjs'
 import { median } from '../harness/statistics.mjs'
 import { startTasks } from '../harness/tasks.mjs'
@@ -9,7 +10,7 @@ import { atLeast } from '../report/verdicts.mjs'
 
 export const defaults = { rounds: 3, rows: 100_000 }
 
-const titles = { athanor: 'Athanor', drizzle: 'Drizzle' }
+const titles = { athanor: 'Athanor', drizzle: 'Drizzle', driver: 'The driver alone' }
 
 // A list is over so soon that a round has time for several.
 const listsEachRound = 7
@@ -18,6 +19,8 @@ const listedOf = (rows) => Math.floor(rows / 10)
 /** Gives `figures[task][library]`: the milliseconds of each turn. */
 export async function measure(database, { servers, rounds, rows, node }) {
   const names = choose('server', Object.keys(titles), servers)
+  const writers = names.filter((name) => name !== 'driver')
+  if (writers.length === 0) throw new BenchError('The driver alone adds no rows to list. Name another server too.')
   const bookshop = await createBookshop(database, 0)
   const listed = listedOf(rows)
   const children = {}
@@ -33,15 +36,15 @@ export async function measure(database, { servers, rounds, rows, node }) {
   }
 
   // The warm-up leaves the rows that are listed.
-  await interleave(names, 1, (name) => time(name, 'add', listed))
+  await interleave(writers, 1, (name) => time(name, 'add', listed))
   await bookshop.run('analyze')
-  const answers = await Promise.all(names.map(async (name) => (await children[name].run('read', listed)).result))
+  const answers = await Promise.all(writers.map(async (name) => (await children[name].run('read', listed)).result))
   deepStrictEqual(answers.at(-1), answers[0])
   await interleave(names, 3, (name) => time(name, 'list', listed))
 
   return {
     list: await interleave(names, rounds * listsEachRound, (name) => time(name, 'list', listed)),
-    add: await interleave(names, rounds, (name) => time(name, 'add', rows)),
+    add: await interleave(writers, rounds, (name) => time(name, 'add', rows)),
   }
 }
 
@@ -51,10 +54,10 @@ const measuresOf = ({ add, list }, rows) => [
 ]
 
 export function tables(figures, _database, { rows }) {
-  const names = Object.keys(figures.add)
+  const names = Object.keys(figures.list)
   const body = measuresOf(figures, rows).map(([title, times]) => [
     title,
-    ...names.map((name) => formatSamples(times[name], 1)),
+    ...names.map((name) => (times[name] ? formatSamples(times[name], 1) : '')),
   ])
   return [{ title: 'many rows, in ms', rows: [['Call', ...names.map((name) => titles[name])], ...body] }]
 }

@@ -11,7 +11,8 @@ async function openSqlite() {
   const { default: Sqlite } = await import('better-sqlite3')
   const handle = applyPragmas(new Sqlite(sqliteFile))
   return (_name, text) => {
-    const statement = handle.prepare(text.replaceAll(/\$\d/g, '?')).raw()
+    // With a bare `?`, SQLite may prepare the statement again for each value.
+    const statement = handle.prepare(text.replaceAll(/\$\d/g, '+?')).raw()
     return (values) => statement.all(values)
   }
 }
@@ -31,6 +32,8 @@ export const selectPage = prepare(
   'page',
   `select ${columns}, (select count(*) from author) from author order by id limit $1 offset $2`,
 )
+
+export const selectFirst = prepare('first', `select ${columns} from author order by id limit $1`)
 
 export const updateName = prepare(
   'patch',
