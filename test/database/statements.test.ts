@@ -14,6 +14,8 @@ describe.each(databases)('statements on $name', (database) => {
 
   it('gives text back as it was sent, and names the columns every time', async () => {
     const { write, read } = await setUp(database)
+    // A table that is made by hand has the server's character set, which may lack emoji.
+    if (database === mysql) await write('alter table item convert to character set utf8mb4')
     const name = '?\'\\" $1 😀'
     await write('insert into item values (?, ?)', 1, name)
     for (const _ of range(2)) {
@@ -170,8 +172,14 @@ describe.each([true, false])('statements on MySQL, with preparedStatements %s', 
     const once = (sql: string, ...values: unknown[]) =>
       engine.run(execute('default', { sql, access: 'read', reusable: false }, values))
     const kept = async () => {
-      const { rows } = await once("show session status where variable_name in ('Com_stmt_prepare', 'Com_stmt_close')")
-      return Math.abs(Number(rows[0]?.[1]) - Number(rows[1]?.[1]))
+      const counts = new Map(
+        (await once("show session status like 'Com_stmt%'")).rows.map(([name, count]) => [name, Number(count)]),
+      )
+      const [prepared = 0, closed = 0, renewed = 0] = ['prepare', 'close', 'reprepare'].map((name) =>
+        counts.get(`Com_stmt_${name}`),
+      )
+      // MySQL prepares a statement again where a value has another type than it guessed.
+      return prepared - renewed - closed
     }
     const before = await kept()
     await once('select ?', 1).then(() => read('select 1 in (?)', range(100)))

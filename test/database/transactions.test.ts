@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { atomically, task } from '../../src/database/operation.js'
+import { control } from '../../src/database/driver.js'
+import { atomically, execute, task } from '../../src/database/operation.js'
 import { DuplicateKeyError, RetryableError, TransactionAbortedError } from '../../src/errors/index.js'
 import { databases, mysql, postgres, rawQuery, sqlite } from '../support/databases.js'
 import { failureOf, gate, range, setUp } from './fixture.js'
@@ -169,8 +170,10 @@ describe.each(databases)('transactions on $name', (database) => {
   })
 
   it('refuses a BEGIN written by hand, and stays usable', async () => {
-    const { write, add, stored } = await setUp(database, { poolSize: 1 })
-    await expect(write('begin')).rejects.toMatchObject({ code: 'raw_transaction' })
+    const { engine, add, stored } = await setUp(database, { poolSize: 1 })
+    await expect(engine.run(execute('default', control('begin'), []))).rejects.toMatchObject({
+      code: 'raw_transaction',
+    })
     await add(1)
     expect(await stored()).toEqual([1])
   })

@@ -171,8 +171,15 @@ describe.each(databases)('the values of db.query on $name', (database) => {
   })
 
   it('are decoded in RETURNING', async () => {
-    const deleted = (await open()).deleteFrom('novel').where('title', '=', 'Orient').returningAll()
-    expect(await deleted.execute()).toMatchObject([orient])
+    const query = await open()
+    const { rows } =
+      kind === 'mysql'
+        ? await sql`select 1 from dual where version() not like '%MariaDB%'`.execute(query)
+        : { rows: [] }
+    const deleted = query.deleteFrom('novel').where('title', '=', 'Orient').returningAll().execute()
+    // MySQL itself has no such clause.
+    if (rows.length > 0) await expect(deleted).rejects.toMatchObject({ code: 'statement_failed' })
+    else expect(await deleted).toMatchObject([orient])
   })
 
   it('are hashed, encrypted and converted as their fields say', async () => {

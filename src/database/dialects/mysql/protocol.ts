@@ -14,7 +14,10 @@ const sessionSetUp = [
   control(`set names utf8mb4, session sql_mode = '${sqlMode}', time_zone = '+00:00', autocommit = 1`),
   control('set session transaction isolation level read committed'),
   // By default, texts that share their first 256 characters sort as equal. Longer keys need the larger buffer.
-  control('set session max_sort_length = 16384, sort_buffer_size = greatest(@@sort_buffer_size, 2097152)'),
+  // To MySQL, the greatest of a signed and an unsigned integer is a decimal, which the variable refuses.
+  control(
+    'set session max_sort_length = 16384, sort_buffer_size = greatest(@@sort_buffer_size, cast(2097152 as unsigned))',
+  ),
 ]
 
 const collationsSql = `select collation_name from information_schema.collations
