@@ -25,24 +25,26 @@ function typeOf(sqlType: string, charset: string | undefined): Scalar | undefine
   return { kind: 'enum', values: strings.map(({ text }) => text) }
 }
 
-/** MySQL, unlike MariaDB, prints an expression with its quotes and backslashes escaped once more. */
+/** MySQL, unlike MariaDB, escapes an expression's quotes and backslashes once more, and prints each byte as a character. */
 function expressionOf(printed: string, { mariadb }: ServerInfo): string {
-  return mariadb ? printed : printed.replace(/\\(.)/gs, '$1')
+  if (mariadb) return printed
+  const text = printed.replace(/\\(.)/gs, '$1').replace(/^0x([\da-f]+)$/i, "x'$1'")
+  const decoded = Buffer.from(text, 'latin1').toString()
+  return Buffer.from(decoded).toString('latin1') === text ? decoded : text
 }
 
-function columnOf(
-  [name = '', sqlType = '', nullable, given, extra = '', charset]: Row,
-  server: ServerInfo,
-): FoundColumn {
-  // MySQL prints a constant with no quotes, and MariaDB prints a missing default as a word.
-  const isBare = !server.mariadb && !extra.includes('DEFAULT_GENERATED')
-  const printed = server.mariadb && given === 'NULL' ? undefined : given
-  const fallback =
-    printed === undefined
-      ? undefined
-      : isBare
-        ? `'${printed.replace(/['\\]/g, '$&$&')}'`
-        : expressionOf(printed, server)
+function defaultSql([, sqlType = '', , printed, extra = '']: Row, server: ServerInfo): string | undefined {
+  if (printed === undefined) return undefined
+  if (server.mariadb || extra.includes('DEFAULT_GENERATED')) {
+    return printed === 'NULL' ? undefined : expressionOf(printed, server)
+  }
+  // MySQL prints a constant with no quotes. It cuts one of bytes at a zero, so that is not taken for a constant.
+  return printed && /^(?:bit|(?:var)?binary)\b/.test(sqlType) ? printed : `'${printed.replace(/['\\]/g, '$&$&')}'`
+}
+
+function columnOf(row: Row, server: ServerInfo): FoundColumn {
+  const [name = '', sqlType = '', nullable, , extra = '', charset] = row
+  const fallback = defaultSql(row, server)
   return {
     name,
     sqlType,
