@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { named } from '../database/dialects/schema-editor.js'
 import type { Check, Column, ColumnGroup, ForeignKey, Table } from '../model/table.js'
-import { referredFirst } from '../model/table-order.js'
+import { lateKeys, referredFirst } from '../model/table-order.js'
 import { columnDefinition, type RowFilter, tableDefinition, unnamed } from './definitions.js'
 import { applySteps, columnsOf, constraintsOf, type Origin, type Schema } from './replay.js'
 import { type Step, step } from './steps.js'
@@ -60,15 +60,6 @@ function addStep(table: string, list: List, constraint: Constraint): Step {
   if ('target' in constraint) return step('addForeignKey', table, name, unnamed(constraint))
   if (!('columns' in constraint)) return step('addCheck', table, name, unnamed(constraint))
   return step(list === 'uniques' ? 'addUnique' : 'addIndex', table, name, constraint.columns)
-}
-
-/** The foreign keys that close a cycle among tables in this order, each with its table. */
-function lateKeys(ordered: Schema): [Table, ForeignKey][] {
-  return ordered.flatMap((table, at) =>
-    table.foreignKeys
-      .filter(({ target }) => ordered.findIndex(({ name }) => name === target) > at)
-      .map((key): [Table, ForeignKey] => [table, key]),
-  )
 }
 
 /** Compares two schemas in which whatever stays has the same name. */

@@ -1,9 +1,8 @@
 import { sql } from 'kysely'
 import { DatabaseError, TransactionError } from '../../../errors/database-errors.js'
 import type { ForeignKey, Table } from '../../../model/table.js'
-import { referredFirst } from '../../../model/table-order.js'
+import { lateKeys, referredFirst } from '../../../model/table-order.js'
 import type { Operation } from '../../operation.js'
-import type { Sql } from '../dialect.js'
 import type { ServerInfo } from '../server-info.js'
 import { addForeignKey, missingTables, type SchemaRunner } from '../table-syntax.js'
 import { mysqlTable } from './tables.js'
@@ -34,18 +33,6 @@ function* ensureForeignKey(table: Table, key: ForeignKey, run: SchemaRunner): Op
   }
 }
 
-/** A key that closes a cycle is added once its target exists. */
-function* createInOrder(tables: readonly Table[], create: (table: Table) => Sql, run: SchemaRunner): Operation<void> {
-  const ordered = referredFirst(tables)
-  const late: [Table, ForeignKey][] = []
-  for (const [at, table] of ordered.entries()) {
-    const isLate = ({ target }: ForeignKey) => ordered.findIndex(({ name }) => name === target) > at
-    yield* run(create({ ...table, foreignKeys: table.foreignKeys.filter((key) => !isLate(key)) }))
-    for (const key of table.foreignKeys.filter(isLate)) late.push([table, key])
-  }
-  for (const [table, key] of late) yield* ensureForeignKey(table, key, run)
-}
-
 /** DDL cannot be undone here. No session's setting is changed, since a failure would leave it so in the pool. */
 export function* createMysqlTables(tables: readonly Table[], run: SchemaRunner, server: ServerInfo): Operation<void> {
   const existing = yield* run(sql`select table_name from information_schema.tables where table_schema = database()`)
@@ -57,8 +44,16 @@ export function* createMysqlTables(tables: readonly Table[], run: SchemaRunner, 
       'MySQL commits the open transaction when it creates a table. Create tables outside transactions, requests and jobs.',
     )
   }
-  const create = (table: Table) => mysqlTable(table, tables, exactCollation(server))
-  if (!server.mariadb) return yield* createInOrder(missing, create, run)
-  // Unchecked, a key may name a table that comes later. Each table is then whole or absent, whatever fails.
-  for (const table of missing) yield* run(sql`set statement foreign_key_checks = 0 for ${create(table)}`)
+  const collation = exactCollation(server)
+  if (server.mariadb) {
+    // Unchecked, a key may name a table that comes later. Each table is then whole or absent, whatever fails.
+    for (const table of missing)
+      yield* run(sql`set statement foreign_key_checks = 0 for ${mysqlTable(table, tables, collation)}`)
+    return
+  }
+  const ordered = referredFirst(missing)
+  const late = lateKeys(ordered)
+  const later = late.map(([, key]) => key)
+  for (const table of ordered) yield* run(mysqlTable(table, tables, collation, later))
+  for (const [table, key] of late) yield* ensureForeignKey(table, key, run)
 }

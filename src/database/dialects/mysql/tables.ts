@@ -1,7 +1,8 @@
 import { sql } from 'kysely'
 import { shorten } from '../../../model/naming.js'
-import type { Column, ColumnGroup, Table } from '../../../model/table.js'
+import type { Column, ColumnGroup, ForeignKey, Table } from '../../../model/table.js'
 import type { Sql } from '../dialect.js'
+import { named } from '../schema-editor.js'
 import { checkConstraints, defaultOf, foreignKeyConstraint, keyConstraint, tableBody, words } from '../table-syntax.js'
 import { bytesPerCharacter, isLargeObject, longestKey, mysqlColumnType } from './column-types.js'
 import { mysqlConstants } from './values.js'
@@ -32,14 +33,19 @@ function widthOf(type: string): number {
   return kind ? Number(length) * (kind.toLowerCase() === 'varchar' ? bytesPerCharacter : 1) : fixedBytes
 }
 
-/** Where the columns do not fit in an index, the wide ones share the room that the others leave. */
-function keyParts({ columns }: ColumnGroup, types: ReadonlyMap<string, string>): KeyPart[] {
-  const sized = columns.map((column) => ({ column, width: widthOf(types.get(column) ?? '') }))
-  const fits = sized.reduce((total, { width }) => total + width, 0) <= longestKey
-  const wide = sized.filter(({ width }) => width > fixedBytes).length
-  const share = (longestKey - (sized.length - wide) * fixedBytes) / wide - hashBytes
+/** Where the columns do not fit in an index, the wide ones share the room that the others leave. `whole` come first. */
+function keyParts(group: ColumnGroup, types: ReadonlyMap<string, string>, whole: readonly string[] = []): KeyPart[] {
+  const sized = group.columns.map((column) => ({ column, width: widthOf(types.get(column) ?? '') }))
+  const room = (parts: typeof sized): number => parts.reduce((left, { width }) => left - width, longestKey)
+  if (room(sized) >= 0) return sized.map(({ column }) => ({ column, prefix: undefined }))
+  const kept = sized.filter(({ column, width }) => width <= fixedBytes || whole.includes(column))
+  const share = room(kept) / (sized.length - kept.length) - hashBytes
   const prefix = Math.min(longestPrefix, Math.floor(share / bytesPerCharacter))
-  return sized.map(({ column, width }) => ({ column, prefix: fits || width <= share ? undefined : prefix }))
+  if (prefix < 1 && whole.length > 0) return keyParts(group, types)
+  return sized.map((part) => ({
+    column: part.column,
+    prefix: kept.includes(part) || part.width <= share ? undefined : prefix,
+  }))
 }
 
 function partSql({ column, prefix }: KeyPart): Sql {
@@ -67,8 +73,10 @@ function mysqlColumn(column: Column, type: string): Sql {
  * of the whole, from a hidden column. MariaDB's own long unique indexes serve no lookup, and MySQL has none.
  */
 function indexDefinitions(table: Table, types: ReadonlyMap<string, string>): Definition[] {
+  // MySQL computes no stored column from one whose foreign key cascades or sets null.
+  const references = table.foreignKeys.flatMap(({ columns, onDelete }) => (onDelete === 'restrict' ? [] : columns))
   const uniques = table.uniques.map((unique) => {
-    const parts = keyParts(unique, types)
+    const parts = keyParts(unique, types, references)
     const cut = parts.filter(({ prefix }) => prefix).map(({ column }) => column)
     const list = sql.join([...parts.map(partSql), ...cut.map((column) => sql.id(hashName(column)))])
     return {
@@ -115,9 +123,15 @@ export function mysqlDefinitions(table: Table, schema: readonly Table[]): Defini
   ]
 }
 
-/** The one statement that makes a table. `schema` is every table that may refer to it. */
-export function mysqlTable(table: Table, schema: readonly Table[], collation: string): Sql {
-  const body = tableBody(mysqlDefinitions(table, schema).map((definition) => definition.body))
+/** The one statement that makes a table, less the keys for `later`. `schema` is every table that may refer to it. */
+export function mysqlTable(
+  table: Table,
+  schema: readonly Table[],
+  collation: string,
+  later: readonly ForeignKey[] = [],
+): Sql {
+  const now = mysqlDefinitions(table, schema).filter(({ kind, name }) => kind !== 'foreign key' || !named(later, name))
+  const body = tableBody(now.map((definition) => definition.body))
   return words(
     sql`create table if not exists ${sql.id(table.name)} ${body}`,
     sql.raw(`engine = InnoDB row_format = dynamic character set utf8mb4 collate ${collation}`),
