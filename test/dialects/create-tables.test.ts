@@ -193,6 +193,31 @@ describe.each(databases)('createTables on $name', ({ required, createUrl, kind }
     await expect(insert('/other')).rejects.toMatchObject({ code: 'duplicate_key' })
   })
 
+  it.each(['cascade', 'setNull'] as const)('keeps a wide unique exact beside a key that does %s', async (onDelete) => {
+    const { create, run, cells } = await open()
+    class Page extends DefaultBase('Page', { path: field.string({ max: 400 }).primaryKey() }) {}
+    class Remark extends IdentityBase(
+      'Remark',
+      { pageId: field.string({ max: 400 }).nullable(), text: field.text(), page: () => belongsTo(Page, { onDelete }) },
+      { uniques: [['pageId', 'text']] },
+    ) {}
+    await create(Page, Remark)
+    await run(sql`insert into page values ('/')`)
+    const insert = (end: string) => run(sql`insert into remark (page_id, text) values ('/', ${end.padStart(900, '.')})`)
+    await insert('a')
+    await insert('b')
+    await expect(insert('a')).rejects.toMatchObject({ code: 'duplicate_key' })
+    await run(sql`delete from page`)
+    expect(await cells(sql`select page_id from remark`)).toEqual(onDelete === 'cascade' ? [] : [null, null])
+  })
+
+  if (kind === 'mysql')
+    it.each(['absent > 0', 'id > 0'])('says why the server refuses the check %s', async (rule) => {
+      const { create } = await open()
+      const refused = create(class extends IdentityBase('Broken', {}, { checks: { rule } }) {})
+      await expect(refused).rejects.toThrow(/refused a statement \(\w+: [^:]*(?:'absent'|auto.increment)/i)
+    })
+
   if (kind === 'sqlite')
     it('leaves a file that other programs can write to', async () => {
       const { url, tableOf } = await open()

@@ -42,7 +42,13 @@ const failureCodes: Readonly<Record<number, FailureCode>> = {
 const sessionEnders = [1053, 1153, 1927, 4031]
 
 /** Errors of the schema and of rights, whose messages hold only names. */
-const aboutNames = [1005, 1044, 1046, 1050, 1051, 1052, 1054, 1060, 1061, 1071, 1091, 1142, 1146, 1170, 1273, 1305]
+const aboutNames = [
+  ...[1005, 1044, 1046, 1050, 1051, 1052, 1054, 1060, 1061, 1071, 1091, 1118, 1142, 1146, 1170, 1273, 1305],
+  // Why a foreign key cannot be made, or stands in the way.
+  ...[1215, 1553, 1822, 1824, 1826, 1828, 1833, 3730, 3780, 6125],
+  // The same of a check.
+  ...[1901, 3812, 3814, 3818, 3820, 3822, 3823, 3940, 3959],
+]
 
 export function endsSession(error: unknown): boolean {
   const { fatal, errno = 0 } = error as ServerError
