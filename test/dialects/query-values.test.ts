@@ -1,7 +1,7 @@
 import { sql } from 'kysely'
 import { describe, expect, it } from 'vitest'
 import { range } from '../database/fixture.js'
-import { databases } from '../support/databases.js'
+import { databases, isMysqlItself } from '../support/databases.js'
 import { openQuery, orient, published } from './query-fixture.js'
 
 describe.each(databases)('the values of db.query on $name', (database) => {
@@ -171,14 +171,9 @@ describe.each(databases)('the values of db.query on $name', (database) => {
   })
 
   it('are decoded in RETURNING', async () => {
-    const query = await open()
-    const { rows } =
-      kind === 'mysql'
-        ? await sql`select 1 from dual where version() not like '%MariaDB%'`.execute(query)
-        : { rows: [] }
-    const deleted = query.deleteFrom('novel').where('title', '=', 'Orient').returningAll().execute()
-    // MySQL itself has no such clause.
-    if (rows.length > 0) await expect(deleted).rejects.toMatchObject({ code: 'statement_failed' })
+    const lacksClause = kind === 'mysql' && (await isMysqlItself(await database.createUrl()))
+    const deleted = (await open()).deleteFrom('novel').where('title', '=', 'Orient').returningAll().execute()
+    if (lacksClause) await expect(deleted).rejects.toMatchObject({ code: 'statement_failed' })
     else expect(await deleted).toMatchObject([orient])
   })
 

@@ -58,6 +58,12 @@ export async function rawQuery(url: string, sql: string): Promise<Record<string,
     .finally(() => client.end())
 }
 
+/** Whether a URL leads to MySQL, and not to MariaDB or any other database. */
+export async function isMysqlItself(url: string) {
+  if (!url.startsWith('mysql:')) return false
+  return (await rawQuery(url, "select 1 from dual where version() not like '%MariaDB%'")).length > 0
+}
+
 async function createOnServer(serverUrl: string, dropSuffix = '') {
   const name = `athanor_test_${randomBytes(6).toString('hex')}`
   await rawQuery(serverUrl, `create database ${name}`)
