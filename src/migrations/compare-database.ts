@@ -77,9 +77,7 @@ function compareConstraints(found: FoundTable, table: Table, editor: SchemaEdito
     groups.filter((group) => isDeepStrictEqual(group.columns, columns))
   const { primaryKey } = table
   const keys = found.primaryKey ? [{ ...found.primaryKey, name: found.primaryKey.name ?? primaryKey.name }] : []
-  const checks = table.checks.filter(
-    (check) => checkConstraints({ ...table, checks: [check] }, editor.constants).length > 0,
-  )
+  const checks = table.checks.filter((check) => checkConstraints([check], editor.constants).length > 0)
   const unknown = [...found.uniques, ...found.foreignKeys].filter(
     (each) => on('target' in each ? table.foreignKeys : table.uniques, { ...each, name: '' }).length === 0,
   )

@@ -4,6 +4,7 @@ import type { Catalog } from '../model/catalog.js'
 import type { Column } from '../model/table.js'
 import { describeType, isConvertible, isWidening } from '../model/type-change.js'
 import { annotationChanges } from './annotations.js'
+import { bullets } from './bullets.js'
 import type { Annotated } from './class-rows.js'
 import type { Filler, Rename } from './diff.js'
 import { fieldOf, fillStep, givenFill, knownFill } from './fills.js'
@@ -34,9 +35,6 @@ function lossesBetween(from: Schema, to: Schema): string[] {
     )
   })
 }
-
-/** Lines as a list in a message. */
-export const bullets = (lines: readonly string[]): string => lines.map((line) => `\n  - ${line}`).join('')
 
 /** Gathers the decisions that a change needs, so that the user hears of them all at once. */
 export class Decisions {

@@ -3,7 +3,7 @@ import { named } from '../database/dialects/schema-editor.js'
 import type { Check, Column, ColumnGroup, ForeignKey, Table } from '../model/table.js'
 import { lateKeys, referredFirst } from '../model/table-order.js'
 import { columnDefinition, type RowFilter, tableDefinition, unnamed } from './definitions.js'
-import { applySteps, columnsOf, constraintsOf, type Origin, type Schema } from './replay.js'
+import { applySteps, constraintsOf, type Origin, type Schema } from './replay.js'
 import { type Step, step } from './steps.js'
 
 /** A table, or with `table` a column, that has a new name. `table` is the table's new name. */
@@ -260,5 +260,5 @@ export function differingTables(one: Schema, other: Schema): string[] {
 
 /** Whether no two rows may share a value of the column, alone or with others. */
 export function isInUnique(table: Table, { name }: Column): boolean {
-  return [table.primaryKey, ...table.uniques].some((group) => columnsOf(group).includes(name))
+  return [table.primaryKey, ...table.uniques].some(({ columns }) => columns.includes(name))
 }

@@ -9,6 +9,7 @@ import { MigrationError } from '../errors/migration-error.js'
 import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
 import { type Action, type Plan, Planner } from './actions.js'
+import { bullets } from './bullets.js'
 import { digest } from './checksum.js'
 import type { MigrationFile } from './folder.js'
 import { type Entry, History, type Progress } from './history.js'
@@ -35,7 +36,7 @@ export function entryOf(file: MigrationFile, { entries }: Standing): Entry {
 const changing = (actions: readonly Action[]): Action[] => actions.filter(({ kind }) => kind !== 'check')
 const digestOf = (actions: readonly Action[]): string => digest(JSON.stringify(actions.map(({ text }) => text)))
 const listed = (actions: readonly Action[]): string =>
-  actions.map(({ text }) => `\n  - ${text.replace(/\s*\n\s*/g, ' ')}`).join('') || ' nothing'
+  bullets(actions.map(({ text }) => text.replace(/\s*\n\s*/g, ' '))) || ' nothing'
 
 function failure(
   { file, direction }: Run,

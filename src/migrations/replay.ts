@@ -13,7 +13,7 @@ export function constraintsOf(table: Table): (ColumnGroup | Check | ForeignKey)[
 }
 
 /** The columns that a constraint is known to use. */
-export function columnsOf(constraint: ColumnGroup | Check): readonly string[] {
+function columnsOf(constraint: ColumnGroup | Check): readonly string[] {
   return 'columns' in constraint ? constraint.columns : 'column' in constraint ? [constraint.column] : []
 }
 

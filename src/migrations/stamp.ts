@@ -4,6 +4,7 @@ import type { Session } from '../database/session.js'
 import { MigrationError } from '../errors/migration-error.js'
 import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
+import { bullets } from './bullets.js'
 import { compareDatabase, type Difference } from './compare-database.js'
 import type { MigrationFile } from './folder.js'
 import { lastNamed, type MigrateOptions, migratorsOf } from './migrate.js'
@@ -75,7 +76,7 @@ function requireSafe(seen: Standing, changes: Changes): void {
   if (risks.length === 0) return
   throw new MigrationError(
     'migration_skipped',
-    `Nothing was stamped, since steps would be skipped or repeated:${risks.map((text) => `\n  - ${text}.`).join('')}\n` +
+    `Nothing was stamped, since steps would be skipped or repeated:${bullets(risks.map((text) => `${text}.`))}\n` +
       'To run what is pending: athanor db migrate. To accept an edit and nothing else: athanor db stamp --edited. ' +
       'If you did or undid these steps by hand, give --force.',
   )
@@ -126,12 +127,12 @@ export async function stamp(db: Database, options: StampOptions): Promise<Stampe
       ...risksOf(seen, changes).map((text) => ({ text, minor: true })),
     )
   }
-  const faults = differences.filter(({ minor }) => !minor).map(({ text }) => `\n  - ${text}.`)
+  const faults = differences.filter(({ minor }) => !minor).map(({ text }) => `${text}.`)
   if (faults.length > 0 && !options.force) {
     const advice = options.edited ? 'Restore the file' : 'Name the last migration that it does match'
     throw new MigrationError(
       'schema_mismatch',
-      `Nothing was stamped, since the database is not as the migrations would leave it:${faults.join('')}\n` +
+      `Nothing was stamped, since the database is not as the migrations would leave it:${bullets(faults)}\n` +
         `${advice}, or correct the tables. To stamp it as it is, give --force.`,
     )
   }

@@ -70,7 +70,7 @@ function argumentSchemas(): Record<keyof MigrationSchema, z.ZodType> {
       'type',
       [
         options.extend({ type: z.literal('string'), max: z.number() }),
-        options.extend({ type: z.literal('enum'), values: z.array(z.string()) }),
+        options.extend({ type: z.literal('enum'), values: texts }),
         options.extend({ type: z.literal('int'), bits: z.literal([32, 64]).optional() }),
         options.extend({ type: z.literal('decimal'), precision: z.number(), scale: z.number() }),
         options.extend({
@@ -83,10 +83,7 @@ function argumentSchemas(): Record<keyof MigrationSchema, z.ZodType> {
       const fault = faultInColumn(definition)
       if (fault) context.addIssue({ code: 'custom', message: `The column ${fault}` })
     })
-  const check = z.union([
-    z.strictObject({ sql: statement }),
-    z.strictObject({ column: name, values: z.array(z.string()).min(1) }),
-  ])
+  const check = z.union([z.strictObject({ sql: statement }), z.strictObject({ column: name, values: texts.min(1) })])
   const onDelete = z.enum(['cascade', 'restrict', 'setNull'])
   const foreignKey = z.strictObject({ columns: names, target: name, targetColumns: names, onDelete })
   const table = z.strictObject({

@@ -1,5 +1,5 @@
 import { sql } from 'kysely'
-import type { Column, ColumnGroup, ForeignKey, Table } from '../../model/table.js'
+import type { Check, Column, ColumnGroup, ForeignKey, Table } from '../../model/table.js'
 import { execute, type Operation, type Outcome } from '../operation.js'
 import { toBuffer } from './cells/codecs.js'
 import type { Dialect, Sql } from './dialect.js'
@@ -43,8 +43,8 @@ export function keyConstraint(kind: 'primary key' | 'unique', { name, columns }:
   return sql`constraint ${sql.id(name)} ${sql.raw(kind)} ${nameList(columns)}`
 }
 
-/** A table's checks, less those that are written only for other databases. */
-export function checkConstraints({ checks }: Table, syntax: ConstantSyntax): Sql[] {
+/** Checks, less those that are written only for other databases. */
+export function checkConstraints(checks: readonly Check[], syntax: ConstantSyntax): Sql[] {
   return checks.flatMap((check) => {
     const named = (condition: Sql) => sql`constraint ${sql.id(check.name)} check (${condition})`
     if ('values' in check) return named(sql`${sql.id(check.column)} in (${sql.join(check.values.map(syntax.text))})`)
@@ -58,8 +58,16 @@ export function foreignKeyConstraint({ name, columns, target, targetColumns, onD
   return sql`constraint ${sql.id(name)} foreign key ${nameList(columns)} ${references} on delete ${sql.raw(deleteRules[onDelete])}`
 }
 
+export function alter(table: Table, ...clauses: readonly Sql[]): Sql {
+  return sql`alter table ${sql.id(table.name)} ${sql.join(clauses)}`
+}
+
 export function addForeignKey(table: Table, key: ForeignKey): Sql {
-  return sql`alter table ${sql.id(table.name)} add ${foreignKeyConstraint(key)}`
+  return alter(table, sql`add ${foreignKeyConstraint(key)}`)
+}
+
+export function renameColumn(table: Table, old: string, name: string): Sql {
+  return alter(table, sql`rename column ${sql.id(old)} to ${sql.id(name)}`)
 }
 
 export function createIndex(kind: 'index' | 'unique index', table: string, { name, columns }: ColumnGroup): Sql {

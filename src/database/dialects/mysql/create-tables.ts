@@ -5,7 +5,7 @@ import { lateKeys, referredFirst } from '../../../model/table-order.js'
 import type { Operation } from '../../operation.js'
 import type { ServerInfo } from '../server-info.js'
 import { addForeignKey, missingTables, type SchemaRunner } from '../table-syntax.js'
-import { mysqlTable } from './tables.js'
+import { mysqlTable, mysqlTableNames } from './tables.js'
 import { exactCollation } from './values.js'
 
 function* isInTransaction(run: SchemaRunner, { mariadb }: ServerInfo): Operation<boolean> {
@@ -35,8 +35,7 @@ function* ensureForeignKey(table: Table, key: ForeignKey, run: SchemaRunner): Op
 
 /** DDL cannot be undone here. No session's setting is changed, since a failure would leave it so in the pool. */
 export function* createMysqlTables(tables: readonly Table[], run: SchemaRunner, server: ServerInfo): Operation<void> {
-  const existing = yield* run(sql`select table_name from information_schema.tables where table_schema = database()`)
-  const missing = missingTables(tables, existing)
+  const missing = missingTables(tables, yield* run(mysqlTableNames()))
   if (missing.length === 0) return
   if (yield* isInTransaction(run, server)) {
     throw new TransactionError(

@@ -65,6 +65,9 @@ function isHash([name, , , , extra]: Row): boolean {
   return /_(?:sha256|[\da-f]{8})$/.test(name ?? '') && /generated.*invisible/i.test(extra ?? '')
 }
 
+/** MariaDB's JSON type is text with this check, which has the column's name. */
+const jsonCheck = (column: string | undefined): string => `json_valid(\`${column}\`)`
+
 export function* readMysqlSchema(run: SchemaRunner, server: ServerInfo): Operation<FoundTable[]> {
   function* ask(query: Sql): Operation<Map<string, Row[]>> {
     const { rows } = yield* run(query)
@@ -106,8 +109,7 @@ export function* readMysqlSchema(run: SchemaRunner, server: ServerInfo): Operati
       plain: parts.every(([column, , type]) => column !== undefined && (type === 'BTREE' || type === 'HASH')),
     }))
     const key = all.find(({ name }) => name === 'PRIMARY')
-    // MariaDB's JSON type is text with this check.
-    const isJson = ([name]: Row): boolean => of(checks).some(([, clause]) => clause === `json_valid(\`${name}\`)`)
+    const isJson = ([name]: Row): boolean => of(checks).some(([, clause]) => clause === jsonCheck(name))
     return {
       name: table,
       view: kind === 'VIEW',
@@ -123,7 +125,7 @@ export function* readMysqlSchema(run: SchemaRunner, server: ServerInfo): Operati
       primaryKey: key && { name: undefined, columns: key.columns },
       ...sortIndexes(all.filter((index) => index !== key)),
       checks: of(checks)
-        .filter(([name, clause]) => clause !== `json_valid(\`${name}\`)`)
+        .filter(([name, clause]) => clause !== jsonCheck(name))
         .map(([name, clause = '']) => checkOf(name, expressionOf(clause, server), 'backslashes')),
       foreignKeys: [...byFirst(of(references))].map(([name, parts]) => ({
         name,

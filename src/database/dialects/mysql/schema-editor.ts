@@ -5,12 +5,13 @@ import { compilersOf } from '../compiler.js'
 import type { Sql } from '../dialect.js'
 import { named, type SchemaChange, type SchemaEditor, type Task } from '../schema-editor.js'
 import type { ServerInfo } from '../server-info.js'
+import { alter, renameColumn } from '../table-syntax.js'
 import { mysqlColumnType } from './column-types.js'
-import { type Definition, mysqlDefinitions, mysqlTable } from './tables.js'
+import { type Definition, mysqlDefinitions, mysqlTable, mysqlTableNames } from './tables.js'
 import { encodeForMysql, exactCollation, mysqlConstants } from './values.js'
 
 /** Locks belong to the whole server, and their names hold 64 characters. */
-const lockName = (): Sql => sql`concat('athanor_', md5(database()))`
+const lockName = (): Sql => sql`concat('athanor_', left(sha2(database(), 256), 32))`
 
 function takeLock(): Task {
   return {
@@ -23,13 +24,10 @@ function takeLock(): Task {
   }
 }
 
-function alter(table: Table, clauses: readonly Sql[]): Sql[] {
-  return clauses.length > 0 ? [sql`alter table ${sql.id(table.name)} ${sql.join(clauses)}`] : []
-}
-
 function dropClause({ kind, name }: Definition): Sql {
   if (kind === 'primary key') return sql`drop primary key`
-  return sql`drop ${sql.raw({ hash: 'column', check: 'constraint' }[kind as string] ?? kind)} ${sql.id(name)}`
+  const word = kind === 'hash' ? 'column' : kind === 'check' ? 'constraint' : kind
+  return sql`drop ${sql.raw(word)} ${sql.id(name)}`
 }
 
 /** One statement, so that it is made whole or not at all. */
@@ -43,11 +41,12 @@ function redefine(table: Table, before: readonly Definition[], after: readonly D
   const [gone, fresh] = [without(before, after), without(after, before)]
   const isColumnOf = (all: readonly Definition[], { kind, name }: Definition): boolean =>
     kind === 'column' && all.some((other) => other.kind === kind && other.name === name)
-  return alter(table, [
+  const clauses = [
     ...gone.filter((each) => !isColumnOf(fresh, each)).map(dropClause),
     ...fresh.map((each) => (isColumnOf(gone, each) ? sql`modify ${each.body}` : sql`add ${each.body}`)),
     ...more,
-  ])
+  ]
+  return clauses.length > 0 ? [alter(table, ...clauses)] : []
 }
 
 /** A column's type depends on whether a foreign key uses it, so a change to one table may change the one it refers to. */
@@ -71,13 +70,13 @@ function alterTables({ before, after }: SchemaChange): Sql[] {
 }
 
 /** A hash column is named for its source. MySQL, unlike MariaDB, renames no column that a check uses. */
-function renameColumn(change: Extract<SchemaChange, { names: unknown }>, { mariadb }: ServerInfo): Sql[] {
+function renameWithDependents(change: Extract<SchemaChange, { names: unknown }>, { mariadb }: ServerInfo): Sql[] {
   const [old, name] = change.names
   const dependents = (table: Table, schema: readonly Table[], column: string): Definition[] =>
     mysqlDefinitions(table, schema).filter(({ kind, uses }) => uses?.includes(column) && !(kind === 'check' && mariadb))
   return [
     ...redefine(change.from, dependents(change.from, change.before, old), []),
-    ...alter(change.to, [sql`rename column ${sql.id(old)} to ${sql.id(name)}`]),
+    renameColumn(change.to, old, name),
     ...redefine(change.to, [], dependents(change.to, change.after, name)),
   ]
 }
@@ -91,12 +90,12 @@ function statementsFor(change: SchemaChange, server: ServerInfo): Sql[] {
     case 'renameTable':
       return [sql`rename table ${sql.id(change.from.name)} to ${sql.id(change.to.name)}`]
     case 'renameColumn':
-      return renameColumn(change, server)
+      return renameWithDependents(change, server)
     case 'renameConstraint': {
       const [old, name] = change.names
       if (change.from.primaryKey.name === old) return []
       if (!named([...change.from.indexes, ...change.from.uniques], old)) return alterTables(change)
-      return alter(change.to, [sql`rename index ${sql.id(old)} to ${sql.id(name)}`])
+      return [alter(change.to, sql`rename index ${sql.id(old)} to ${sql.id(name)}`)]
     }
     case 'alterTable':
       return alterTables(change)
@@ -108,7 +107,7 @@ export function mysqlEditor(server: ServerInfo): SchemaEditor {
   return {
     transactional: false,
     constants: mysqlConstants,
-    tableNames: sql`select table_name from information_schema.tables where table_schema = database()`,
+    tableNames: mysqlTableNames(),
     columnType: mysqlColumnType,
     bracket: () => ({ enter: [takeLock()], commit: [], leave: [sql`do release_lock(${lockName()})`] }),
     plan: (change) => ({ steps: statementsFor(change, server) }),

@@ -108,7 +108,7 @@ export function mysqlDefinitions(table: Table, schema: readonly Table[]): Defini
     ),
     ...indexDefinitions(table, new Map(typed.map(({ column, type }) => [column.name, type]))),
     ...table.checks.flatMap((check) =>
-      checkConstraints({ ...table, checks: [check] }, mysqlConstants).map(
+      checkConstraints([check], mysqlConstants).map(
         (body): Definition => ({
           kind: 'check',
           name: check.name,
@@ -137,4 +137,9 @@ export function mysqlTable(
     sql.raw(`engine = InnoDB row_format = dynamic character set utf8mb4 collate ${collation}`),
     table.comment !== undefined && sql`comment ${sql.lit(table.comment)}`,
   )
+}
+
+/** Selects the names of the tables and views. */
+export function mysqlTableNames(): Sql {
+  return sql`select table_name from information_schema.tables where table_schema = database()`
 }

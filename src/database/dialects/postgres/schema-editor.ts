@@ -4,7 +4,15 @@ import type { Column, Table } from '../../../model/table.js'
 import { isConvertible } from '../../../model/type-change.js'
 import type { Sql } from '../dialect.js'
 import { absentFrom, named, type SchemaChange, type SchemaEditor } from '../schema-editor.js'
-import { addForeignKey, checkConstraints, createIndex, defaultOf, keyConstraint } from '../table-syntax.js'
+import {
+  addForeignKey,
+  alter,
+  checkConstraints,
+  createIndex,
+  defaultOf,
+  keyConstraint,
+  renameColumn,
+} from '../table-syntax.js'
 import {
   collatedType,
   nextValue,
@@ -18,8 +26,6 @@ import {
 import { postgresConstants } from './values.js'
 
 const { text } = postgresConstants
-
-const alter = (table: Table, clause: Sql): Sql => sql`alter table ${sql.id(table.name)} ${clause}`
 
 const ownedSequence = (table: Table, column: Column): Sql =>
   sql`pg_get_serial_sequence(quote_ident(${text(table.name)}), ${text(column.name)})`
@@ -109,7 +115,7 @@ function alterTable(from: Table, to: Table): Sql[] {
   const added = [
     ...absentFrom([from.primaryKey], [to.primaryKey]).map((key) => keyConstraint('primary key', key)),
     ...absentFrom(from.uniques, to.uniques).map((unique) => keyConstraint('unique', unique)),
-    ...checkConstraints({ ...to, checks: absentFrom(from.checks, to.checks) }, postgresConstants),
+    ...checkConstraints(absentFrom(from.checks, to.checks), postgresConstants),
   ]
   const comment = to.comment === undefined ? sql`null` : text(to.comment)
   return [
@@ -130,7 +136,7 @@ function alterTable(from: Table, to: Table): Sql[] {
 function renameConstraint(table: Table, old: string, name: string): Sql[] {
   if (named(table.indexes, old)) return [sql`alter index ${sql.id(old)} rename to ${sql.id(name)}`]
   const check = named(table.checks, old)
-  if (check && checkConstraints({ ...table, checks: [check] }, postgresConstants).length === 0) return []
+  if (check && checkConstraints([check], postgresConstants).length === 0) return []
   return [alter(table, sql`rename constraint ${sql.id(old)} to ${sql.id(name)}`)]
 }
 
@@ -145,11 +151,8 @@ function statementsFor(change: SchemaChange): Sql[] {
       return [sql`drop table ${sql.id(change.table.name)}`]
     case 'renameTable':
       return [alter(change.from, sql`rename to ${sql.id(change.to.name)}`), ...renameSequence(change.from, change.to)]
-    case 'renameColumn': {
-      const [old, name] = change.names
-      const rename = alter(change.to, sql`rename column ${sql.id(old)} to ${sql.id(name)}`)
-      return [rename, ...renameSequence(change.from, change.to)]
-    }
+    case 'renameColumn':
+      return [renameColumn(change.to, ...change.names), ...renameSequence(change.from, change.to)]
     case 'renameConstraint':
       return renameConstraint(change.from, ...change.names)
     case 'alterTable':

@@ -75,7 +75,7 @@ export function postgresTable(table: Table): Sql[] {
     ...table.columns.map((column) => postgresColumn(table, column)),
     keyConstraint('primary key', table.primaryKey),
     ...table.uniques.map((unique) => keyConstraint('unique', unique)),
-    ...checkConstraints(table, postgresConstants),
+    ...checkConstraints(table.checks, postgresConstants),
   ])
   return [
     ...sequenced.map((column) => sql`create sequence ${sql.id(sequenceOf(table, column))}`),

@@ -28,7 +28,7 @@ function copyOf(old: Column, { type }: Column): Sql {
 function unknownParts(found: FoundTable, table: Table, indexes: readonly string[]): string[] {
   const isKnown = (groups: readonly { columns: readonly string[] }[], { columns }: { columns: readonly string[] }) =>
     groups.some((group) => `${group.columns}` === `${columns}`)
-  const hasMoreChecks = found.checks.length > checkConstraints(table, sqliteConstants).length
+  const hasMoreChecks = found.checks.length > checkConstraints(table.checks, sqliteConstants).length
   return [
     ...found.columns
       .filter(({ name, generated }) => generated === 'computed' || !named(table.columns, name))

@@ -11,6 +11,7 @@ import {
   type SchemaEditor,
   type Task,
 } from '../schema-editor.js'
+import { alter, renameColumn } from '../table-syntax.js'
 import { keepsCells, rebuildTable } from './rebuild.js'
 import { sqliteColumn, sqliteColumnType, sqliteIndexes, sqliteTable } from './tables.js'
 import { encodeForSqlite, sqliteConstants } from './values.js'
@@ -36,12 +37,12 @@ function alterTable(from: Table, to: Table): ChangePlan {
   const { compile } = compilersOf(SqliteQueryCompiler, encodeForSqlite)
   const definitionOf = (table: Table): string =>
     compile(sql.join(sqliteTable({ ...table, uniques: [], indexes: [] }))).sql
-  const alter = (clause: Sql): ChangePlan => ({ steps: [sql`alter table ${sql.id(to.name)} ${clause}`] })
   const dropped = from.columns.find(({ name }) => !named(to.columns, name))
   // Unlike a rebuild, this refuses where a user's view, trigger or index needs the column.
-  if (dropped) return alter(sql`drop column ${sql.id(dropped.name)}`)
+  if (dropped) return { steps: [alter(to, sql`drop column ${sql.id(dropped.name)}`)] }
   const added = to.columns.find(({ name }) => !named(from.columns, name))
-  if (added && (added.nullable || added.default)) return alter(sql`add column ${sqliteColumn(to, added)}`)
+  if (added && (added.nullable || added.default))
+    return { steps: [alter(to, sql`add column ${sqliteColumn(to, added)}`)] }
   const converts = from.columns.some((old) => !keepsCells(old, named(to.columns, old.name) ?? old))
   if (converts || definitionOf(from) !== definitionOf(to)) return { steps: rebuildTable(from, to), suspendsKeys: true }
   const gone = [...absentFrom(to.uniques, from.uniques), ...absentFrom(to.indexes, from.indexes)]
@@ -64,10 +65,8 @@ function plan(change: SchemaChange): ChangePlan {
       return { steps: [sql`drop table ${sql.id(change.table.name)}`], suspendsKeys: true }
     case 'renameTable':
       return { steps: renameTable(change.from.name, change.to.name) }
-    case 'renameColumn': {
-      const [old, name] = change.names
-      return { steps: [sql`alter table ${sql.id(change.to.name)} rename column ${sql.id(old)} to ${sql.id(name)}`] }
-    }
+    case 'renameColumn':
+      return { steps: [renameColumn(change.to, ...change.names)] }
     default:
       return alterTable(change.from, change.to)
   }

@@ -57,7 +57,7 @@ export function sqliteTable(table: Table): Sql[] {
   const body = tableBody([
     ...table.columns.map((column) => sqliteColumn(table, column)),
     ...(table.columns.some(({ generated }) => generated) ? [] : [keyConstraint('primary key', table.primaryKey)]),
-    ...checkConstraints(table, sqliteConstants),
+    ...checkConstraints(table.checks, sqliteConstants),
     ...table.foreignKeys.map(foreignKeyConstraint),
   ])
   return [sql`create table ${sql.id(table.name)} ${body}`, ...sqliteIndexes(table)]
