@@ -133,6 +133,9 @@ it('reads a number as any country prints it, or asks which the decimal mark is',
       expect([undefined, number.toFixed(places)]).toContain(
         orRefused(() => new NumberReader(undefined, false).read(text, false)),
       )
+      const scientific = number.toLocaleString(locale, { notation: 'scientific', maximumFractionDigits: 9 })
+      if (scientific.includes('E'))
+        expect(Number(new NumberReader(undefined, false).read(scientific, false))).toBe(number)
     },
   )
   fc.assert(property, seeded(300))

@@ -1,5 +1,6 @@
 import { CsvError, parse } from 'csv-parse'
 import { parse as parseAll } from 'csv-parse/sync'
+import pluralize from 'pluralize'
 import { DataError, quoted } from '../data-error.js'
 import type { LoadOptions } from '../load-options.js'
 import { lineEndsIn } from './decode-text.js'
@@ -73,10 +74,8 @@ export async function* csvRows(file: string, text: AsyncIterable<string>, header
         values.length > names.length
           ? `Put a cell that holds ${quoted(delimiter)} in quotes`
           : 'Give each a cell, even if empty'
-      throw new DataError(
-        { file, line },
-        `The row has ${values.length} cells, but the header has ${names.length} columns. ${advice}`,
-      )
+      const [cells, columns] = [pluralize('cell', values.length, true), pluralize('column', names.length, true)]
+      throw new DataError({ file, line }, `The row has ${cells}, but the header has ${columns}. ${advice}`)
     } else if (names.length === 1 || names.some((name, at) => name !== values[at]?.trim()))
       rows.push({ line, names, values })
   }

@@ -106,7 +106,7 @@ export async function* jsonRows(
     } catch (error) {
       if (error instanceof DataError) throw error
       // The library's message would quote a value, which may be a secret.
-      builder.refuse('This is not valid JSON. Look for a missing or extra comma or quote, or a comment')
+      builder.refuse('This is not valid JSON. Look for a missing or extra comma or quote, a comment, NaN or Infinity')
     }
   }
   let afterReturn = false

@@ -13,8 +13,9 @@ const formOf = (decimal: string, group: string): RegExp =>
 const forms = { point: formOf('.', ','), comma: formOf(',', '.') }
 
 function readAs(mark: Mark, text: string): string | undefined {
-  const [, sign, whole = '', , fraction = '', exponent = ''] = forms[mark].exec(text) ?? []
-  if (!whole && !fraction) return undefined
+  const [, sign, whole = '', grouping, fraction = '', exponent = ''] = forms[mark].exec(text) ?? []
+  // Nothing prints thousands before an exponent, so the mark in 1.225E+01 is a decimal one.
+  if ((!whole && !fraction) || (grouping && exponent)) return undefined
   return `${sign}${whole.replace(/\D/g, '') || '0'}${fraction && `.${fraction}`}${exponent}`
 }
 

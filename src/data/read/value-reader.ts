@@ -42,6 +42,13 @@ function booleanIn(text: string): unknown {
   return /^(?:false|f|no|n|0)$/i.test(text) ? false : text
 }
 
+/** The one choice that differs from a text only in case, or in how its letters and spaces are encoded. */
+function choiceIn(text: string, choices: readonly string[]): string {
+  const folded = (each: string): string => each.normalize('NFKC').toLowerCase()
+  const [only = text, other] = choices.filter((choice) => folded(choice) === folded(text))
+  return other === undefined ? only : text
+}
+
 function bytesIn(text: string): Uint8Array {
   if (/^\\x(?:[\da-f]{2})*$/i.test(text)) return Buffer.from(text.slice(2), 'hex')
   return parseBase64(text, 'base64, or hex after \\x')
@@ -94,19 +101,14 @@ export class ValueReader {
 
   #convert(type: Scalar, given: unknown): unknown {
     if (type.kind === 'json') return this.#isCsv ? jsonIn(String(given)) : withDoubles(given)
-    if (given instanceof NumberText)
-      return type.kind === 'boolean'
-        ? booleanIn(given.text)
-        : type.kind === 'bytes'
-          ? given
-          : numberFor(type, given.text)
+    if (given instanceof NumberText && type.kind !== 'bytes') {
+      return type.kind === 'boolean' ? booleanIn(given.text) : numberFor(type, given.text)
+    }
     if (typeof given !== 'string' || type.kind === 'string' || type.kind === 'text') return given
     const text = given.trim()
     switch (type.kind) {
-      case 'enum': {
-        const alike = type.values.filter((value) => value.toLowerCase() === text.toLowerCase())
-        return alike.length === 1 && !type.values.includes(given) ? alike[0] : given
-      }
+      case 'enum':
+        return type.values.includes(given) ? given : choiceIn(text, type.values)
       case 'uuid':
         return text.replace(/^\{(.*)\}$/, '$1')
       case 'boolean':
