@@ -31,11 +31,17 @@ export function isSecret(name: string, schema: z.ZodType): boolean {
   return secretName.test(name) || marked.get(schema) === true
 }
 
+function isListOrRecord(value: unknown): value is object {
+  return (
+    Array.isArray(value) ||
+    (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype)
+  )
+}
+
 function textsIn(value: unknown): string[] {
   if (typeof value === 'string') return [value]
   if (value instanceof URL) return [value.href]
-  const isPlain = typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype
-  return isPlain || Array.isArray(value) ? Object.values(value).flatMap(textsIn) : []
+  return isListOrRecord(value) ? Object.values(value).flatMap(textsIn) : []
 }
 
 /** The texts that the secret ones among some settings hold. */
@@ -59,8 +65,7 @@ function maskUrls(text: string): string {
 export function withoutCredentials(value: unknown): unknown {
   if (typeof value === 'string') return maskUrls(value)
   if (value instanceof URL) return maskUrls(value.href) === value.href ? value : maskUrls(value.href)
-  if (typeof value !== 'object' || value === null) return value
-  if (!Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype) return value
+  if (!isListOrRecord(value)) return value
   const entries = Object.entries(value).map(([key, item]) => {
     const shown = secretName.test(key) ? mask : withoutCredentials(item)
     return { key, shown, changed: !Object.is(shown, item) }
