@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module'
+import { unescape as percentDecode } from 'node:querystring'
 import type { Cookie, CookieJar as Jar } from 'tough-cookie'
 
 // Secure cookies are kept too, as a browser keeps them for localhost.
@@ -11,7 +12,7 @@ export class CookieJar {
   /** The value that a request for `path` would send. */
   get(name: string, path = '/'): string | undefined {
     const value = this.sentTo(path).find(({ key }) => key === name)?.value
-    return value && decodeURIComponent(value.replace(/%(?![\da-f]{2})/gi, '%25'))
+    return value && percentDecode(value)
   }
 
   set(name: string, value: string, path = '/'): void {

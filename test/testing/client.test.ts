@@ -59,6 +59,13 @@ describe('requests', () => {
     expect((await client.get('/in')).json()).toEqual([null])
   })
 
+  it('read a cookie whose percent-escapes are not UTF-8', async () => {
+    const routes = get('/', ({ reply }) => reply.header('set-cookie', ['off=50%', 'latin=caf%E9']))
+    await using client = await createTestClient({ routes })
+    await client.get('/')
+    expect([client.cookies.get('off'), client.cookies.get('latin')]).toEqual(['50%', 'caf\uFFFD'])
+  })
+
   it('rethrow what the app would answer with a 5xx, where asked', async () => {
     const error = new RangeError('Out of ink')
     const routes = [get('/bug', () => Promise.reject(error)), get('/none', () => Promise.reject(new NotFoundError()))]
