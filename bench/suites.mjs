@@ -1,6 +1,7 @@
 import * as bulk from './bulk/suite.mjs'
 import * as growth from './growth/suite.mjs'
 import * as http from './http/suite.mjs'
+import * as jobs from './jobs/suite.mjs'
 import * as start from './start/suite.mjs'
 
 /**
@@ -11,4 +12,4 @@ import * as start from './start/suite.mjs'
  * - `tables(figures, database, settings)`: a list of `{ title, rows }`, whose first row is the head;
  * - `targets(figures, database, settings)`: a list of `{ measure, target, found, met }`.
  */
-export const suites = { http, bulk, start, growth }
+export const suites = { http, bulk, start, growth, jobs }
