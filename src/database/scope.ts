@@ -70,6 +70,11 @@ export class Scope {
     return this.#state === 'open' && !this.#shares?.size && !this.#turn?.held && !this.#failed
   }
 
+  /** Whether it is `untouched`, and nothing waits for its commit. */
+  get empty(): boolean {
+    return this.untouched && !this.#listeners
+  }
+
   /** Whether rolling it back undoes whole transactions, so that its work can run again from the start. */
   get outermost(): boolean {
     const parent = this.#parent

@@ -18,6 +18,11 @@ export class UnitOfWork {
     return this.#scope.usage.stats
   }
 
+  /** Whether its commit would do nothing: it has not written, locked or failed, and has no `afterCommit` listener. */
+  get empty(): boolean {
+    return this.#scope.empty
+  }
+
   /** Calls `work` so that it, and all that it starts, belongs to this unit. */
   run<R>(work: () => R): R {
     return this.#ambient.run(this.#scope, work)

@@ -19,7 +19,7 @@ function serve({ store, runner, pollInterval, report }: EngineParts, { name, con
     const rows = await store.claim(mine, free)
     running += rows.length
     for (const row of rows) {
-      void runner.run(row).then(() => {
+      void runner.occupy(row).then(() => {
         running--
         loop.wake()
       })

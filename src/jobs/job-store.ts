@@ -4,6 +4,7 @@ import type { Repository } from '../repository/repository.js'
 import type { FieldChanges } from '../repository/types/input.js'
 import type { OrderBy, Where } from '../repository/types/where.js'
 import { JobRow, LeaseRow } from './job-tables.js'
+import { SharedMove } from './shared-move.js'
 
 type Filter = Where<typeof JobRow>
 type Changes = FieldChanges<typeof JobRow>
@@ -42,6 +43,8 @@ export class JobStore {
   readonly rows: Repository<typeof JobRow>
   readonly #leases: Repository<typeof LeaseRow>
   readonly #db: Database
+  readonly #claims: SharedMove
+  readonly #completions: SharedMove
   readonly #worker = crypto.randomUUID()
 
   constructor(
@@ -52,6 +55,8 @@ export class JobStore {
     this.#db = db
     this.rows = db.repository(JobRow)
     this.#leases = db.repository(LeaseRow)
+    this.#claims = new SharedMove(db, (rows) => this.#starting(rows))
+    this.#completions = new SharedMove(db, () => finishing('completed'))
   }
 
   /** Reads from the primary, since a replica may lag. It joins the caller's transaction, and takes no lock. */
@@ -60,27 +65,17 @@ export class JobStore {
   }
 
   /** Takes up to `limit` of the waiting jobs that match, the most urgent first. With `early`, due or not. */
-  async claim(where: Filter, limit: number, early = false): Promise<JobRow[]> {
-    const startedAt = new Date()
-    const due: Filter = { ...where, state: 'waiting', ...(early ? {} : { runAt: { lte: startedAt } }) }
-    const rows = await this.#take(due, { rank: 'asc', runAt: 'asc' }, limit, () => ({
-      state: 'running',
-      startedAt,
-      // The attempt may read before a later change is made, so that change needs a job of its own.
-      activeKey: null,
-      worker: this.#worker,
-      checkAt: after(this.lease),
-      attempts: increment(1),
-    }))
-    return rows.map((row) => Object.assign(row, { startedAt, attempts: row.attempts + 1 }))
+  claim(where: Filter, limit: number, early = false): Promise<JobRow[]> {
+    const due: Filter = { ...where, state: 'waiting', ...(early ? {} : { runAt: { lte: new Date() } }) }
+    return this.#take(due, { rank: 'asc', runAt: 'asc' }, limit, (rows) => this.#starting(rows))
   }
 
-  /** Like `claim`, for jobs that are known by id. It waits for a row that is locked, where `claim` would pass it over. */
-  claimEach(ids: readonly string[], names: readonly string[]): Promise<JobRow[]> {
-    return this.#db.transaction(async () => {
-      await this.rows.list({ where: { id: { in: ids } }, lock: true })
-      return this.claim({ id: { in: ids }, name: { in: names } }, ids.length)
-    })
+  /** Takes one job, if it is due and has one of the names. It waits for a locked row, where `claim` would pass it over. */
+  claimOne(id: string, names: readonly string[]): Promise<JobRow | undefined> {
+    return this.#claims.make(
+      id,
+      (row) => row.state === 'waiting' && row.runAt <= new Date() && names.includes(row.name),
+    )
   }
 
   /** Extends the lease on all of this worker's jobs. */
@@ -99,6 +94,13 @@ export class JobStore {
   /** Ends an attempt, in the caller's transaction. It gives false, and changes nothing, if the attempt has lost its job. */
   async settle({ id, attempts }: JobRow, changes: Changes): Promise<boolean> {
     return (await this.rows.updateWhere({ id, attempts, state: 'running' }, changes)) === 1
+  }
+
+  /** Like `settle`, for an attempt that succeeded and has nothing else to commit. Those share a transaction. */
+  async complete({ id, attempts }: JobRow): Promise<boolean> {
+    return (
+      (await this.#completions.make(id, (row) => row.state === 'running' && row.attempts === attempts)) !== undefined
+    )
   }
 
   /**
@@ -172,6 +174,21 @@ export class JobStore {
     const astray: Filter = { state: 'waiting', name: { in: names }, queue: { ne: queue } }
     if (!(await this.rows.exists(astray))) return false
     return (await this.#take(astray, { id: 'asc' }, batchSize, () => ({ queue }))).length === batchSize
+  }
+
+  /** The changes that start jobs. It makes those that an attempt reads in `rows` too. */
+  #starting(rows: readonly JobRow[]): Changes {
+    const startedAt = new Date()
+    for (const row of rows) Object.assign(row, { startedAt, attempts: row.attempts + 1 })
+    return {
+      state: 'running',
+      startedAt,
+      // The attempt may read before a later change is made, so that change needs a job of its own.
+      activeKey: null,
+      worker: this.#worker,
+      checkAt: after(this.lease),
+      attempts: increment(1),
+    }
   }
 
   async #lapsed(running: readonly string[], among?: readonly string[]): Promise<Filter> {

@@ -59,14 +59,19 @@ export class Runner {
   }
 
   /** Runs one attempt to its end, and records how it went. It never fails. */
-  run(row: JobRow): Promise<void> {
+  run(row: JobRow, vacate?: () => void): Promise<void> {
     const control = new AbortController()
-    const done = outsideContext(() => this.#attempt(row, control))
+    const done = outsideContext(() => this.#attempt(row, control, vacate))
       .catch(this.parts.report)
       .finally(() => this.#attempts.delete(attempt))
     const attempt = { row, control, done }
     this.#attempts.add(attempt)
     return done
+  }
+
+  /** Like `run`, but resolves once another job may have its place: when none of its own code or writes are left. */
+  occupy(row: JobRow): Promise<void> {
+    return new Promise((vacate) => void this.run(row, vacate).then(vacate))
   }
 
   /** Extends the leases of the attempts under way, and aborts those whose jobs are no longer theirs. */
@@ -100,7 +105,7 @@ export class Runner {
     for (const { row, control } of this.#attempts) if (matches(row) && !this.#ending.has(row)) control.abort(reason)
   }
 
-  async #attempt(row: JobRow, control: AbortController): Promise<void> {
+  async #attempt(row: JobRow, control: AbortController, vacate?: () => void): Promise<void> {
     const { db, store, runnables, logger, report } = this.parts
     const runnable = runnables.get(row.name)
     if (!runnable || this.#releasing) return void (await store.settle(row, handingBack()))
@@ -117,23 +122,34 @@ export class Runner {
     const timeOut = () =>
       new JobAbortedError('job_timed_out', `The job took longer than its limit of ${rules.timeout} ms.`)
     const timer = setTimeout(() => control.abort(timeOut()), rules.timeout)
-    const work = async (): Promise<unknown> => {
+    const aborted = rejection(signal)
+    const inUnit = <T>(work: () => Promise<T>) => Promise.race([aborted, line.run(() => unit.run(work))])
+    const handle = async (): Promise<unknown> => {
       line.input = decodeInput(row.input)
       const input = await checkInput(rules.input, line.input)
       line.parsed = input
-      const result = await handler({ input, db, jobs: db.jobs, id: row.id, attempt: row.attempts, signal }, scope)
-      signal.throwIfAborted()
-      // In the job's own transaction, so its writes are stored exactly if it is marked as done.
-      if (!(await store.settle(row, finishing('completed')))) throw lost()
-      return result
+      return handler({ input, db, jobs: db.jobs, id: row.id, attempt: row.attempts, signal }, scope)
+    }
+    const commit = () => {
+      clearTimeout(timer)
+      this.#ending.add(row)
+      return unit.commit()
     }
 
     let ending: Ending
     try {
-      const result = await Promise.race([rejection(signal), line.run(() => unit.run(work))])
-      clearTimeout(timer)
-      this.#ending.add(row)
-      await unit.commit()
+      const result = await inUnit(handle)
+      signal.throwIfAborted()
+      if (unit.empty) {
+        await commit()
+        // A provider may have a clean-up to run.
+        if (scope.values.length === 0) vacate?.()
+        if (!(await store.complete(row))) throw lost()
+      } else {
+        // In the job's own transaction, so its writes are stored exactly if it is marked as done.
+        if (!(await inUnit(() => store.settle(row, finishing('completed'))))) throw lost()
+        await commit()
+      }
       ending = { result }
     } catch (error) {
       ending = { error }

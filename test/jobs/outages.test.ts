@@ -35,7 +35,8 @@ describe('a queue on Redis', () => {
     const { jobs, lines } = await start(settings, { jobs: [slow, ping] })
     const running = await jobs.enqueue(slow)
     await eventually(() => held.reached).toBe(1)
-    await keysUnder(`bull:${settings.QUEUE_PREFIX}-default:${running.id}`, { remove: true })
+    const message = `bull:${settings.QUEUE_PREFIX}-default:${running.id}`
+    expect(await keysUnder(message, { remove: true })).toContain(message)
     // Long enough for BullMQ to try to renew its lock.
     await sleep(1600)
     held.open()

@@ -27,7 +27,10 @@ const goodbye = 200
 
 function redisSession(Client: typeof Redis, url: string, lost: (error: unknown) => void): Session {
   const options = { lazyConnect: true, retryStrategy: null, maxRetriesPerRequest: null, disconnectTimeout: goodbye }
-  const client = new Client(url, options).on('error', lost).on('end', () => lost(new Error('The connection closed')))
+  // Jobs end in batches, and what BullMQ then sends for each goes out in one write.
+  const client = new Client(url, { ...options, enableAutoPipelining: true })
+    .on('error', lost)
+    .on('end', () => lost(new Error('The connection closed')))
   return {
     client,
     open: () => client.connect(),

@@ -131,7 +131,7 @@ export class BullEngine implements JobEngine {
     } catch {
       await store.withdraw(rows)
     }
-    return restFor(0, pollInterval)
+    return rows.length > 0 ? 0 : restFor(0, pollInterval)
   }
 
   #nameOf(queue: string): string {

@@ -1,6 +1,5 @@
 import type { EngineParts, QueuePlan } from '../job-engine.js'
 import type { JobRow } from '../job-tables.js'
-import { ClaimBatcher } from './claim-batcher.js'
 import type { Message } from './link.js'
 
 /** After this many, a message that is passed round is dropped. Its row, if it still waits, is offered again. */
@@ -8,7 +7,6 @@ const maxDeliveries = 20
 
 /** Turns the messages of one queue into attempts. It outlasts links, as those attempts do. */
 export class Intake {
-  readonly #batcher: ClaimBatcher
   readonly #claims = new Set<Promise<unknown>>()
   readonly #slots = new Set<Promise<unknown>>()
   #taking = true
@@ -16,9 +14,7 @@ export class Intake {
   constructor(
     private readonly parts: EngineParts,
     readonly queue: QueuePlan,
-  ) {
-    this.#batcher = new ClaimBatcher(parts.store, queue.jobs)
-  }
+  ) {}
 
   /** Runs a message's job, or else gives the milliseconds after which a worker is to be told of it again. */
   async take(message: Message): Promise<number | undefined> {
@@ -39,9 +35,10 @@ export class Intake {
   }
 
   async #run(message: Message): Promise<number | undefined> {
-    const begin = (row: JobRow | undefined) => ({ attempt: row && this.parts.runner.run(row) })
+    const begin = (row: JobRow | undefined) => ({ attempt: row && this.parts.runner.occupy(row) })
     try {
-      const { attempt } = await holding(this.#claims, this.#batcher.claim(message.id).then(begin))
+      const claim = this.parts.store.claimOne(message.id, this.queue.jobs)
+      const { attempt } = await holding(this.#claims, claim.then(begin))
       await attempt
       return undefined
     } catch {
