@@ -51,11 +51,4 @@ export class UnitOfWork {
       return driveAsync(this.#scope.rollback(() => reason))
     }
   }
-
-  /** Calls the listener after the commit, unless the unit, or the savepoint that the caller is in, rolls back. */
-  afterCommit(listener: () => unknown): void {
-    const current = this.#ambient.get()
-    const scope = current?.usage === this.#scope.usage ? current : this.#scope
-    scope.afterCommit(listener)
-  }
 }

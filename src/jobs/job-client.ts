@@ -9,7 +9,7 @@ import type { Job } from './job.js'
 import { decodeInput, encodeInput } from './job-input.js'
 import { firstIssue, priorities } from './job-rules.js'
 import { finishing, type JobStore, waiting } from './job-store.js'
-import type { JobRow } from './job-tables.js'
+import { type JobRow, jobStates } from './job-tables.js'
 
 // The years that every database stores.
 const earliest = new Date('1000-01-01T00:00:00Z')
@@ -35,8 +35,7 @@ const enqueueOptions = z
   .partial()
   .refine(({ delay, runAt }) => delay === undefined || runAt === undefined, 'Give "delay" or "runAt", not both')
 
-const states = ['waiting', 'running', 'completed', 'failed', 'cancelled'] as const
-const filterOptions = z.strictObject({ state: z.enum(states), name: z.string(), queue: z.string() }).partial()
+const filterOptions = z.strictObject({ state: z.enum(jobStates), name: z.string(), queue: z.string() }).partial()
 const listOptions = filterOptions.extend({ limit: z.int().min(0).default(100), offset: z.int().min(0).default(0) })
 
 function read<Schema extends z.ZodType>(schema: Schema, options: unknown, method: string): z.output<Schema> {

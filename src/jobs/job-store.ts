@@ -98,9 +98,8 @@ export class JobStore {
 
   /** Like `settle`, for an attempt that succeeded and has nothing else to commit. Those share a transaction. */
   async complete({ id, attempts }: JobRow): Promise<boolean> {
-    return (
-      (await this.#completions.make(id, (row) => row.state === 'running' && row.attempts === attempts)) !== undefined
-    )
+    const isMine = (row: JobRow) => row.state === 'running' && row.attempts === attempts
+    return (await this.#completions.make(id, isMine)) !== undefined
   }
 
   /**

@@ -2,13 +2,16 @@ import { DefaultBase, UUIDv7Base } from '../model/bases.js'
 import { field } from '../model/fields.js'
 import type { TableFormat } from '../repository/own-tables.js'
 
+/** The states that a job can be in. */
+export const jobStates = ['waiting', 'running', 'completed', 'failed', 'cancelled'] as const
+
 /** One job. This row is the truth about it on every engine. */
 export class JobRow extends UUIDv7Base(
   'Job',
   {
     name: field.string({ max: 100 }),
     queue: field.string({ max: 60 }),
-    state: field.enum(['waiting', 'running', 'completed', 'failed', 'cancelled']).default('waiting'),
+    state: field.enum(jobStates).default('waiting'),
     input: field.text(),
     /** The priority, negated so that the order of claims runs one way through one index. */
     rank: field.int(),

@@ -122,7 +122,7 @@ describe.each(databases)('a unit of work on $name', (database) => {
     const unit = engine.openUnit()
     const heard: boolean[] = []
     await unit.run(() => add(1))
-    unit.afterCommit(() => heard.push(true))
+    unit.run(() => engine.afterCommit(() => heard.push(true)))
     await Promise.all([unit.commit(), unit.rollback()])
     expect([heard, await stored()]).toEqual([[true], [1]])
   })
@@ -144,7 +144,7 @@ describe.each(databases)('a unit of work on $name', (database) => {
     const { engine, add } = await setUp(database)
     const unit = engine.openUnit()
     const heard: number[] = []
-    const announce = (id: number) => add(id).then(() => unit.afterCommit(() => heard.push(id)))
+    const announce = (id: number) => add(id).then(() => engine.afterCommit(() => heard.push(id)))
     await unit.run(async () => {
       await announce(1)
       await failureOf(engine.transaction(() => announce(2).then(() => add(1))))
@@ -198,7 +198,7 @@ describe.each([sqlite, postgres])('a commit that fails on $name', (database) => 
     await write('create table part (item_id integer references item (id) deferrable initially deferred)')
     const unit = engine.openUnit()
     const heard: boolean[] = []
-    unit.afterCommit(() => heard.push(true))
+    unit.run(() => engine.afterCommit(() => heard.push(true)))
     await unit.run(() => add(1).then(() => write('insert into part values (9)')))
     await expect(unit.commit()).rejects.toThrow(ForeignKeyError)
     await add(2)
