@@ -1,13 +1,19 @@
-import { bindLog, job, post, provide, Service } from 'athanor'
+import { bindLog, type Job, job, post, provide, Service } from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
 import { clientOf } from '../http/serve.js'
-import { bullmq, embedded, eventually, gate, Note, never, reaches, start } from './fixture.js'
+import { bullmq, embedded, eventually, gate, Note, never, reaches, type Settings, start } from './fixture.js'
 
 const text = z.string()
 const write = job('write', { input: text }, ({ input, db }) => db.repository(Note).add({ text: input }))
 const fail = (message = 'No luck'): never => {
   throw new Error(message)
+}
+
+async function threeWorkers(settings: Settings, job: Job) {
+  const one = () => start(settings, { jobs: [job] })
+  const [first] = await Promise.all([one(), one(), one()])
+  return first
 }
 
 describe.each([...embedded, ...bullmq])('$name', ({ use, kind }) => {
@@ -152,9 +158,7 @@ describe.each([...embedded, ...bullmq])('$name', ({ use, kind }) => {
   })
 
   it('shares jobs among workers, and runs each once', async () => {
-    const [{ db, jobs, notes }] = await Promise.all(
-      [1, 2, 3].map(() => start(polling(), { jobs: [write] })) as [ReturnType<typeof start>],
-    )
+    const { db, jobs, notes } = await threeWorkers(polling(), write)
     const texts = Array.from({ length: 60 }, (_, index) => `${100 + index}`)
     await db.transaction(() => Promise.all(texts.map((text) => jobs.enqueue(write, text))))
     await eventually(() => jobs.count({ state: 'completed' })).toBe(60)
@@ -204,8 +208,7 @@ describe.each([...embedded, ...bullmq])('$name', ({ use, kind }) => {
 
   it('fires a schedule once for each time, however many workers run', async () => {
     const tick = job('tick', { cron: '* * * * * *' }, () => {})
-    const { jobs } = await start(settings, { jobs: [tick] })
-    await start(settings, { jobs: [tick] })
+    const { jobs } = await threeWorkers(settings, tick)
     await eventually(() => jobs.count({ state: 'completed' })).toBeGreaterThanOrEqual(2)
     const fired = await jobs.list()
     const seconds = fired.map(({ queuedAt }) => Math.floor(Number(queuedAt) / 1000))

@@ -6,7 +6,7 @@ import { atEnd, databases, postgres, rawQuery, sqlite, type TestDatabase } from 
 
 export class Note extends UUIDBase('Note', { text: field.string() }) {}
 
-type Settings = NonNullable<AppOptions['overrides']>
+export type Settings = NonNullable<AppOptions['overrides']>
 
 /** Longer than any test may take. As a poll interval or a lease, it shows that a test does not lean on either. */
 export const never = 600_000

@@ -1,7 +1,7 @@
 import { job } from 'athanor'
 import { expect, it } from 'vitest'
 import { rawQuery, sqlite } from '../support/databases.js'
-import { eventually, never, reaches, start } from './fixture.js'
+import { eventually, gate, never, reaches, start } from './fixture.js'
 
 const memory = { DATABASE_URL: 'sqlite::memory:' }
 const ping = job('ping', {}, () => {})
@@ -36,6 +36,37 @@ it('runs the job of a dead worker again, unless that is the tenth that it has lo
   await app.work()
   await reaches(jobs, ninth, 'completed')
   expect(await jobs.get(tenth.id)).toMatchObject({ state: 'failed', error: { code: 'job_lapsed' } })
+})
+
+it('leaves a job to its worker for as long as that renews its lease', async () => {
+  const DATABASE_URL = await sqlite.createUrl()
+  const held = gate()
+  const slow = job('slow', {}, held.pass)
+  const alive = await start({ DATABASE_URL }, { jobs: [slow] })
+  const kept = await alive.jobs.enqueue(slow)
+  await eventually(() => held.reached).toBe(1)
+  const { app, jobs } = await start({ DATABASE_URL, JOBS_WORKER: false, JOBS_LEASE: 100 }, { jobs: [ping] })
+  const orphan = await jobs.enqueue(ping)
+  await rawQuery(
+    DATABASE_URL,
+    "replace into athanor_lease select worker, check_at from athanor_job where name = 'slow'",
+  )
+  const ended = `state = 'running', check_at = queued_at, worker = coalesce(worker, '${crypto.randomUUID()}')`
+  await rawQuery(DATABASE_URL, `update athanor_job set ${ended}`)
+  await app.work()
+  await reaches(jobs, orphan, 'completed')
+  expect(await jobs.get(kept.id)).toMatchObject({ state: 'running' })
+})
+
+it('makes up the missed times of a schedule by one run', async () => {
+  const DATABASE_URL = await sqlite.createUrl()
+  const options = { jobs: [job('leap-day', { cron: '0 0 29 2 *' }, () => {})] }
+  await (await start({ DATABASE_URL }, options)).app.close()
+  await rawQuery(DATABASE_URL, "update athanor_schedule set next_at = '2000-02-29T00:00:00.000Z'")
+  const [{ jobs }] = await Promise.all([start({ DATABASE_URL }, options), start({ DATABASE_URL }, options)])
+  await eventually(() => jobs.count({ state: 'completed' })).toBeGreaterThan(0)
+  const [schedule] = await rawQuery(DATABASE_URL, 'select next_at from athanor_schedule')
+  expect([await jobs.count(), Date.parse(`${schedule?.next_at}`) > Date.now()]).toEqual([1, true])
 })
 
 it('moves a waiting job to the queue that a later release gives it', async () => {
