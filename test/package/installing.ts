@@ -38,7 +38,8 @@ export async function release() {
 /** Offers the checkout's SQLite binary to better-sqlite3's installer, which might otherwise compile one for minutes. */
 export async function sqliteBinary(): Promise<NodeJS.ProcessEnv> {
   const [installed, binary] = [join(root, 'node_modules', 'better-sqlite3'), 'build/Release/better_sqlite3.node']
-  if (!existsSync(join(installed, binary))) return {}
+  // Version 13 comes with its binaries. A build from git still installs the locked version, and never loads it.
+  if (!existsSync(join(installed, binary))) return { CFLAGS: '-O0', CXXFLAGS: '-O0' }
   const { version } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'))
   const name = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}.tar.gz`
   const folder = temporaryFolder()
