@@ -110,7 +110,7 @@ describe('statements on PostgreSQL', () => {
   it('refuses more parameters than the protocol can carry', async () => {
     const { engine } = await setUp(postgres)
     const operation = execute('default', { sql: 'select 1', access: 'read', reusable: false }, range(70_000))
-    await expect(engine.run(operation)).rejects.toMatchObject({ code: 'too_many_parameters' })
+    await expect(engine.run(operation)).rejects.toMatchObject({ code: 'too_many_values' })
   })
 })
 

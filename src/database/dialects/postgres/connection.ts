@@ -89,7 +89,7 @@ export class PostgresConnection implements ServerConnection {
     return new Promise((resolve, reject) => {
       if (this.lost) throw failure('connection_lost')
       if (runs.some((values) => values.length > mostParameters)) {
-        throw new QueryError('too_many_parameters', `A statement takes at most ${mostParameters} parameters. Split it.`)
+        throw new QueryError('too_many_values', `A statement takes at most ${mostParameters} parameters. Split it.`)
       }
       const { sql } = statement
       const { prepares, schemaVersion, toParameter } = this.#pool
