@@ -6,6 +6,7 @@ import { eventually } from '../jobs/fixture.js'
 import { rawQuery } from '../support/databases.js'
 import { send } from '../support/process.js'
 import { Account, accountCount, models, openingBalance, type Transfer, type Way } from './bank.js'
+import { type Answer, burst } from './burst.js'
 
 /** Makes the bank's tables and accounts, and gives the URL back. */
 export async function openBank(url: string) {
@@ -48,8 +49,9 @@ const everything = `
 export class Ledger {
   /** The answers so far, counted by status and code, such as `201` and `503 unavailable`. */
   answers: Record<string, number> = {}
+  /** The writes that succeeded, apart from those in bursts. */
   acknowledged = 0
-  onAcknowledged = () => {}
+  onAcknowledged = (_inBurst: boolean) => {}
   readonly #allowed = new Map<string, Size[]>()
   #lastId = 0
 
@@ -58,42 +60,38 @@ export class Ledger {
   }
 
   /** Gives the answer's status and code, or `none`. */
-  async ask(method: string, url: string, json?: unknown) {
-    const answer = await send(method, url, json).then(
-      ({ status, body }) => (status < 400 ? `${status}` : `${status} ${body.code}`),
-      () => 'none',
-    )
-    this.answers[answer] = (this.answers[answer] ?? 0) + 1
-    // Clients that never paused would take the processor from a server that is starting.
-    if (answer.startsWith('503')) await sleep(20)
-    return answer
+  ask(method: string, url: string) {
+    return this.#count(send(method, url))
   }
 
   transfer(address: string, transfer: Transfer) {
     const size = transfer.declined ? undefined : transfer.entries.length
-    return this.#write(`transfer ${transfer.id}`, size, 'POST', `${address}/transfers`, transfer)
+    return this.#write(`transfer ${transfer.id}`, size, send('POST', `${address}/transfers`, transfer))
   }
 
-  /** Has 16 clients write in every way for as long as `goOn` holds. Texts have `length` characters, or twice that. */
+  /** Has 16 clients write in every way, and one in bursts, while `goOn` holds. Texts have about `length` characters. */
   async load(address: string, goOn: () => boolean, length = 10) {
     const text = 'x'.repeat(length)
     const errands = [
       async (id: number) => {
         const [key, url] = [`note ${id}`, `${address}/notes/${id}`]
-        if ((await this.#write(key, length, 'POST', `${address}/notes`, { id, text })) !== '201') return
+        if ((await this.#write(key, length, send('POST', `${address}/notes`, { id, text }))) !== '201') return
         await this.ask('GET', url)
-        if ((await this.#write(key, 2 * length, 'PATCH', url, { text: text + text })) !== '200') return
-        if (id % 3 === 0) await this.#write(key, undefined, 'DELETE', url)
+        if ((await this.#write(key, 2 * length, send('PATCH', url, { text: text + text }))) !== '200') return
+        if (id % 3 === 0) await this.#write(key, undefined, send('DELETE', url))
       },
-      (id: number) => this.#write(`folder ${id}`, 2, 'POST', `${address}/folders`, { id, pages: [{ text }, { text }] }),
+      (id: number) =>
+        this.#write(`folder ${id}`, 2, send('POST', `${address}/folders`, { id, pages: [{ text }, { text }] })),
       (id: number) => this.transfer(address, transferOf(id, 'increment')),
       (id: number) => this.transfer(address, { ...transferOf(id, 'lock'), declined: id % 3 === 0 }),
     ]
-    await Promise.all(
-      range(16).map(async () => {
-        while (goOn()) await errands[++this.#lastId % errands.length]?.(this.#lastId)
-      }),
-    )
+    const client = async () => {
+      while (goOn()) await errands[++this.#lastId % errands.length]?.(this.#lastId)
+    }
+    const inBursts = async () => {
+      while (goOn()) await this.#burst(address)
+    }
+    await Promise.all([...range(16).map(client), inBursts()])
   }
 
   /** Gives the kinds of answer that were not a success or a declined transfer, and begins to count anew. */
@@ -124,13 +122,35 @@ export class Ledger {
       expect(await rawQuery(url, 'pragma integrity_check')).toEqual([{ integrity_check: 'ok' }])
   }
 
-  async #write(key: string, size: Size, method: string, url: string, json?: unknown) {
+  /** Adds notes and then changes them: writes of one statement each, and enough at once to share their commits. */
+  async #burst(address: string) {
+    const ids = range(48).map(() => ++this.#lastId)
+    const writeAll = (size: number, answers: Promise<Answer>[]) =>
+      Promise.all(answers.map((answer, at) => this.#write(`note ${ids[at]}`, size, answer, true)))
+    const posts = ids.map((id) => ({ method: 'POST', path: '/notes', json: { id, text: 'x' } }))
+    if ((await writeAll(1, burst(address, posts))).some((answer) => answer !== '201')) return
+    const patches = ids.map((id) => ({ method: 'PATCH', path: `/notes/${id}`, json: { text: 'xx' } }))
+    await writeAll(2, burst(address, patches))
+  }
+
+  async #count(sent: Promise<Answer>) {
+    const answer = await sent.then(
+      ({ status, body }) => (status < 400 ? `${status}` : `${status} ${body.code}`),
+      () => 'none',
+    )
+    this.answers[answer] = (this.answers[answer] ?? 0) + 1
+    // Clients that never paused would take the processor from a server that is starting.
+    if (answer.startsWith('503')) await sleep(20)
+    return answer
+  }
+
+  async #write(key: string, size: Size, sent: Promise<Answer>, inBurst = false) {
     const before = this.#allowed.get(key) ?? [undefined]
-    const answer = await this.ask(method, url, json)
+    const answer = await this.#count(sent)
     if (answer.startsWith('2')) {
       this.#allowed.set(key, [size])
-      this.acknowledged++
-      this.onAcknowledged()
+      if (!inBurst) this.acknowledged++
+      this.onAcknowledged(inBurst)
     } else this.#allowed.set(key, ['none', '503 commit_unknown'].includes(answer) ? [...before, size] : before)
     return answer
   }

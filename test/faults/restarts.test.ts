@@ -3,6 +3,7 @@ import { hasPooler, startPooler } from '../database/pooler.js'
 import { eventually } from '../jobs/fixture.js'
 import { postgres, rawQuery } from '../support/databases.js'
 import { launch, send } from '../support/process.js'
+import { haveShared } from './burst.js'
 import { Ledger, nextTick, openBank } from './ledger.js'
 import { hasPostgres, ownPostgres, type StopMode } from './own-postgres.js'
 
@@ -16,7 +17,7 @@ describe.skipIf(!hasPostgres)('an app whose PostgreSQL is restarted under load',
     await rawQuery(server.url, `create database ${name}`)
     const url = await openBank(new URL(name, server.url).href)
     const env = { DATABASE_URL: await reach(url), JOBS_LEASE: '1000', ...settings }
-    const { child, address, output } = launch('test/faults/bank-app.ts', { args: ['ticking'], env })
+    const { child, address, output } = launch('test/faults/bank-app.ts', { args: ['ticking', 'sharing'], env })
     onTestFinished(() => void child.kill('SIGKILL'))
     const [ledger, origin] = [new Ledger(), await address()]
     const health = async () => (await send('GET', `${origin}/health`)).status
@@ -29,8 +30,9 @@ describe.skipIf(!hasPostgres)('an app whose PostgreSQL is restarted under load',
       const load = ledger.load(origin, () => !isOver)
       try {
         await moreWrites(30)
+        await eventually(() => haveShared(url)).toBe(true)
         await server.stop(mode)
-        await eventually(() => ledger.answers['503 unavailable'] ?? 0).toBeGreaterThan(32)
+        await eventually(() => ledger.answers['503 unavailable'] ?? 0).toBeGreaterThan(100)
         expect(await health()).toBe(503)
         await server.start()
         await moreWrites(50)
@@ -51,7 +53,7 @@ describe.skipIf(!hasPostgres)('an app whose PostgreSQL is restarted under load',
     const restart = await serve('direct')
     await restart('fast')
     await restart('immediate')
-  }, 120_000)
+  }, 240_000)
 
   it.skipIf(!hasPooler)(
     'does the same behind PgBouncer in transaction mode',
@@ -59,6 +61,6 @@ describe.skipIf(!hasPostgres)('an app whose PostgreSQL is restarted under load',
       const restart = await serve('pooled', startPooler, { DATABASE_PREPARED_STATEMENTS: 'false' })
       await restart('immediate')
     },
-    120_000,
+    240_000,
   )
 })
