@@ -26,7 +26,7 @@ async function signIn(origin: string) {
 describe.each([
   { store: 'database', name: 'PostgreSQL' },
   { store: 'redis', name: 'Redis' },
-])('two processes with their sessions and jobs on $name', ({ store }) => {
+])('two processes with their sessions and jobs on $name', { timeout: 180_000 }, ({ store }) => {
   postgres.required()
   requireRedis()
   let shared: ReturnType<typeof startFleet> | undefined

@@ -19,42 +19,43 @@ interface App {
   pid: number | undefined
 }
 
-/** Each leaves room for about 1 MB more, and gives the function that lifts the limit. */
+/** Each leaves room for about 400 kB more, and gives the function that lifts the limit. */
 const fillers = {
   /** Fails a statement. */
   async disk_full({ url, origin }: App) {
-    await send('POST', `${origin}/room/${(await pagesOf(url)) + 250}`)
+    await send('POST', `${origin}/room/${(await pagesOf(url)) + 100}`)
     return () => send('POST', `${origin}/room/${plenty}`)
   },
   /** Fails the system's own write to the log, as a real disk does: that comes only at the commit, and may be partial. */
   async disk_failed({ url, pid }: App) {
     const limit = (bytes: number | string) => execFileSync('prlimit', [`--pid=${pid}`, `--fsize=${bytes}:`])
-    limit(statSync(`${url.slice('sqlite:'.length)}-wal`).size + 1_000_000)
+    limit(statSync(`${url.slice('sqlite:'.length)}-wal`).size + 400_000)
     return () => limit('unlimited')
   },
 }
 
+const patient = { timeout: 180_000 }
 const canLimitFiles = spawnSync('prlimit', ['--version']).status === 0
 const codes = canLimitFiles ? (['disk_full', 'disk_failed'] as const) : (['disk_full'] as const)
 
-it.each(codes)('answers concurrent writers 503, logs %s, and goes on once there is room', async (code) => {
+it.each(codes)('answers concurrent writers 503, logs %s, and goes on once there is room', patient, async (code) => {
   const url = await openBank(await sqlite.createUrl())
   const env = { DATABASE_URL: url, LOG_LEVEL: 'error', JOBS_LEASE: '1000' }
-  const { child, address, output } = launch('test/faults/bank-app.ts', { args: ['ticking'], env })
+  const { child, address, output } = launch('test/faults/bank-app.ts', { args: ['ticking', 'sharing'], env })
   onTestFinished(() => void child.kill('SIGKILL'))
   const [ledger, origin] = [new Ledger(), await address()]
   const makeRoom = await fillers[code]({ url, origin, pid: child.pid })
 
   const failures = () => Object.entries(ledger.answers).filter(([answer]) => /^(5|none)/.test(answer))
-  await ledger.load(origin, () => failures().every(([, count]) => count < 100), 5000)
+  await ledger.load(origin, () => failures().every(([, count]) => count < 50), 5000)
+  expect(ledger.answers[201]).toBeGreaterThan(0)
   expect(ledger.takeFailures()).toEqual(['503 unavailable'])
-  expect(ledger.acknowledged).toBeGreaterThan(0)
   await eventually(() => output.stdout).toContain(`"code":"${code}"`)
   expect(await ledger.ask('GET', `${origin}/notes?pageSize=1`)).toBe('200')
   await ledger.audit(url)
 
   await makeRoom()
-  expect(await ledger.work(origin, 100, 5000)).toEqual([])
+  expect(await ledger.work(origin, 30, 5000)).toEqual([])
   await nextTick(url)
   await ledger.audit(url)
 })

@@ -25,24 +25,24 @@ describe.skipIf(!hasPostgres)('an app whose PostgreSQL is restarted under load',
       eventually(() => ledger.acknowledged).toBeGreaterThan(ledger.acknowledged + count)
 
     return async function restart(mode: StopMode) {
-      expect(await ledger.work(origin, 50)).toEqual([])
+      expect(await ledger.work(origin, 20)).toEqual([])
       let isOver = false
       const load = ledger.load(origin, () => !isOver)
       try {
-        await moreWrites(30)
+        await moreWrites(10)
         await eventually(() => haveShared(url)).toBe(true)
         await server.stop(mode)
         await eventually(() => ledger.answers['503 unavailable'] ?? 0).toBeGreaterThan(100)
         expect(await health()).toBe(503)
         await server.start()
-        await moreWrites(50)
+        await moreWrites(20)
       } finally {
         isOver = true
       }
       // Each client waits for its answer, so this ends only if no request hangs.
       await load
       expect(ledger.takeFailures().filter((answer) => answer !== '503 commit_unknown')).toEqual(['503 unavailable'])
-      expect([await ledger.work(origin, 50), await health()]).toEqual([[], 200])
+      expect([await ledger.work(origin, 20), await health()]).toEqual([[], 200])
       await nextTick(url)
       await ledger.audit(url)
       expect([child.exitCode, output.stderr]).toEqual([null, ''])

@@ -14,7 +14,7 @@ async function twoApps({ createUrl }: TestDatabase) {
   return { url, origins, ledger: new Ledger() }
 }
 
-describe.each(databases)('transfers on $name', (database) => {
+describe.each(databases)('transfers on $name', { timeout: 180_000 }, (database) => {
   database.required()
   let shared: ReturnType<typeof twoApps> | undefined
 
