@@ -18,7 +18,7 @@ export interface ServerProtocol {
   connect(): Promise<ServerConnection>
   inspect(connection: ServerConnection): Promise<ServerInfo>
   explain: Driver['explain']
-  /** The codes of a refusal that waiting will not cure: a wrong user, password or database name. */
+  /** The codes of a refusal that waiting will not cure: such as a wrong user, password or database name. */
   readonly refusals: readonly string[]
 }
 

@@ -144,6 +144,14 @@ describe.each([postgres, mysql])('connections to $name', (database) => {
     await expect(new Engine({ url: url.href }).open()).rejects.toMatchObject({ code: 'connection_refused' })
   })
 
+  it('reports an unknown user likewise, whichever way of logging in the server picks for it', async () => {
+    const url = new URL(await database.createUrl())
+    for (const n of range(8)) {
+      Object.assign(url, { username: `athanor_nobody_${n}`, password: 'hunter2' })
+      await expect(new Engine({ url: url.href }).open()).rejects.toMatchObject({ code: 'connection_refused' })
+    }
+  })
+
   it("keeps each caller's context, on a connection that another made", async () => {
     const slot = new ContextSlot<number>()
     const heard: unknown[] = []

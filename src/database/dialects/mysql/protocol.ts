@@ -20,6 +20,20 @@ const sessionSetUp = [
   ),
 ]
 
+const refusals = [
+  'ER_ACCESS_DENIED_ERROR',
+  'ER_ACCESS_DENIED_NO_PASSWORD_ERROR',
+  'ER_DBACCESS_DENIED_ERROR',
+  'ER_BAD_DB_ERROR',
+  'ER_HOST_NOT_PRIVILEGED',
+  // The two sides do not agree on TLS, or on how to send a password without it.
+  'HANDSHAKE_NO_SSL_SUPPORT',
+  'ER_SECURE_TRANSPORT_REQUIRED',
+  'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED',
+  // MySQL hides that a user is unknown by picking a way to log in at random, even one that is switched off.
+  'ER_PLUGIN_IS_NOT_LOADED',
+]
+
 const collationsSql = `select collation_name from information_schema.collations
   where collation_name in ('utf8mb4_nopad_bin', 'utf8mb4_0900_bin')`
 
@@ -27,12 +41,7 @@ const collationsSql = `select collation_name from information_schema.collations
 export function mysqlProtocol(mysql: typeof Mysql, url: DatabaseUrl, settings: ConnectionSettings): ServerProtocol {
   const protocol: ServerProtocol = {
     explain: explainMysqlError,
-    refusals: [
-      'ER_ACCESS_DENIED_ERROR',
-      'ER_ACCESS_DENIED_NO_PASSWORD_ERROR',
-      'ER_DBACCESS_DENIED_ERROR',
-      'ER_BAD_DB_ERROR',
-    ],
+    refusals,
     async connect() {
       const client = mysql.createConnection({
         uri: url.target,
