@@ -147,6 +147,9 @@ describe.each(databases)('generated routes on $name', ({ required, createUrl }) 
 
   it('are safe with any request', async () => {
     const client = await started()
-    expect(await tryRoutes(client, { fill: () => fill(client.db), secrets, markers, runs: () => 6 })).toEqual([])
+    // The field is unique, so one value would end most writes in a conflict.
+    const tel = fc.noBias(fc.nat()).map((number) => `${secrets.tel}-${number}`)
+    const trial = { fill: () => fill(client.db), secrets: { ...secrets, tel }, markers, runs: () => 6 }
+    expect(await tryRoutes(client, trial)).toEqual([])
   })
 })

@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { type Schema, type Twins, unzip, ValidValues } from './valid-values.js'
+import { type Schema, type Twins, unzip, ValidValues, valuesOf } from './valid-values.js'
 import { asHeader, escaped, wildJson, wildText } from './wild.js'
 
 interface Described {
@@ -98,8 +98,10 @@ function spoilers(secrets: Members): fc.Arbitrary<Spoiler> {
   )
   const extra = fc.oneof(
     fc.tuple(wildText, wildJson),
-    ...Object.entries(secrets).map(([name, value]) =>
-      fc.constantFrom<[string, unknown]>([name, value], [`${name}[gte]`, value], ['orderBy', name]),
+    ...Object.entries(secrets).map(([name, given]) =>
+      valuesOf(given).chain((value) =>
+        fc.constantFrom<[string, unknown]>([name, value], [`${name}[gte]`, value], ['orderBy', name]),
+      ),
     ),
   )
   return fc.oneof(

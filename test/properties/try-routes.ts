@@ -11,7 +11,7 @@ type Client = Pick<TestClient, 'get' | 'request' | 'logs'>
 export interface Trial {
   /** Gives the tables their known rows, or gives them back. */
   fill(): Promise<unknown>
-  /** The value of each private or write-only field, in the rows and in every request, by its name on the wire. */
+  /** What requests give each private or write-only field, by its name on the wire: a value, or an arbitrary. */
   secrets: Record<string, unknown>
   /** The texts by which those values would be recognized. */
   markers: string[]
@@ -61,7 +61,11 @@ export async function tryRoutes(client: Client, { fill, secrets, markers, runs }
   const shallow: string[] = []
   await fill()
 
-  for (const { method, template, requests } of operationsOf(document, secrets)) {
+  // Rows that other requests add may refer to the known ones, and keep them from being deleted.
+  const operations = operationsOf(document, secrets).toSorted(
+    (a, b) => Number(b.method === 'DELETE') - Number(a.method === 'DELETE'),
+  )
+  for (const { method, template, requests } of operations) {
     const name = `${method} ${template}`
     let succeeded = false
     const send = async ({ url, headers, body }: Request) => {

@@ -33,6 +33,9 @@ export const known = {
   words: ['ada', 'bob', 'eve'],
 }
 
+/** A value, or the values of an arbitrary. */
+export const valuesOf = (given: unknown) => (given instanceof fc.Arbitrary ? given : fc.constant(given))
+
 const same = (values: fc.Arbitrary<unknown>) => values.map((value): Twins => [value, value])
 const instants = fc.date({
   min: new Date('0001-01-01Z'),
@@ -78,7 +81,7 @@ export class ValidValues {
   ) {}
 
   named(name: string, schema: Schema): fc.Arbitrary<Twins> {
-    if (Object.hasOwn(this.fixed, name)) return same(fc.constant(this.fixed[name]))
+    if (Object.hasOwn(this.fixed, name)) return fc.tuple(valuesOf(this.fixed[name]), valuesOf(this.fixed[name]))
     return this.of(name === 'email' ? { format: 'email', ...schema } : schema)
   }
 
