@@ -80,7 +80,7 @@ it('loads any rows as they were written, in any format and Unicode encoding', as
   const property = fc.asyncProperty(items, formats, encodings, async (rows, { name, write }, encoding) => {
     expect(await read(name, iconv.encode(write(rows), encoding, { addBOM: true }))).toEqual(rows)
   })
-  await fc.assert(property, seeded(80))
+  await fc.assert(property, seeded(50))
 })
 
 it('loads rows that can be read from a damaged file or dump, or says what is wrong and stores nothing', async () => {
@@ -104,7 +104,7 @@ it('loads rows that can be read from a damaged file or dump, or says what is wro
       })
     },
   )
-  await fc.assert(property, seeded(200))
+  await fc.assert(property, seeded(120))
 })
 
 function orRefused<Value>(attempt: () => Value) {

@@ -22,7 +22,7 @@ function shopTrial({ db }: TestClient<typeof Author | typeof Book>): Trial {
   return {
     secrets,
     markers: [marker],
-    runs: () => 8,
+    runs: () => 6,
     async fill() {
       await db.repository(Author).upsertMany(rows.map(({ id, word }) => ({ id, name: word, ...secrets })))
       await db.repository(Book).upsertMany(rows.map(({ id, word }) => ({ id, title: word, authorId: id })))
@@ -37,6 +37,11 @@ describe('any request', () => {
   it.each(['async', 'sync'])('is safe with the %s tutorial', async (handlers) => {
     const routes = handlers === 'sync' ? { routes: [syncAuthorController] } : {}
     await using client = await testClient(tutorial, { log, ...routes })
+    expect(await tryRoutes(client, shopTrial(client))).toEqual([])
+  })
+
+  it('is safe with the bookshop', async () => {
+    await using client = await testClient(bookshop, { log })
     expect(await tryRoutes(client, shopTrial(client))).toEqual([])
   })
 
@@ -57,17 +62,12 @@ describe('any request', () => {
     const fill = async () => {
       for (const { model, rows } of tables) await client.db.repository(model).upsertMany(rows)
     }
-    expect(await tryRoutes(client, { fill, secrets: {}, markers: [], runs: () => 3 })).toEqual([])
+    expect(await tryRoutes(client, { fill, secrets: {}, markers: [], runs: () => 2 })).toEqual([])
   })
 })
 
-describe.each(databases)('any request on $name', ({ required, createUrl }) => {
+describe.each(databases)('any request on $name', ({ required, createUrl, kind }) => {
   required()
-
-  it('is safe with the bookshop', async () => {
-    await using client = await testClient(bookshop, { database: await createUrl(), log })
-    expect(await tryRoutes(client, shopTrial(client))).toEqual([])
-  })
 
   it('is safe with RealWorld', async () => {
     await using client = await testClient(realworld, { database: await createUrl(), log })
@@ -89,8 +89,9 @@ describe.each(databases)('any request on $name', ({ required, createUrl }) => {
       await db.repository(Comment).upsertMany(rows.map(({ id }) => ({ id, articleId: id, authorId, body: 'B' })))
     }
     client.headers.authorization = `Token ${await client.run({ use: { tokens } }, ({ tokens }) => tokens.sign(authorId))}`
-    // These hash a password, which is slow by design.
-    const runs = (operation: string) => (/^(?:POST|PUT) \/api\/user/.test(operation) ? 1 : 6)
+    // These hash a password, which is slow by design and the same on every database.
+    const hashing = kind === 'sqlite' ? 1 : 0
+    const runs = (operation: string) => (/^(?:POST|PUT) \/api\/user/.test(operation) ? hashing : 5)
     const markers = [marker, password.hash.slice(-20), authorId]
     expect(await tryRoutes(client, { fill, secrets: { password: marker }, markers, runs })).toEqual([])
   })

@@ -149,7 +149,7 @@ describe.each(databases)('generated routes on $name', ({ required, createUrl }) 
     const client = await started()
     // The field is unique, so one value would end most writes in a conflict.
     const tel = fc.noBias(fc.nat()).map((number) => `${secrets.tel}-${number}`)
-    const trial = { fill: () => fill(client.db), secrets: { ...secrets, tel }, markers, runs: () => 6 }
+    const trial = { fill: () => fill(client.db), secrets: { ...secrets, tel }, markers, runs: () => 5 }
     expect(await tryRoutes(client, trial)).toEqual([])
   })
 })

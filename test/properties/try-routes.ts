@@ -67,6 +67,7 @@ export async function tryRoutes(client: Client, { fill, secrets, markers, runs }
   )
   for (const { method, template, requests } of operations) {
     const name = `${method} ${template}`
+    if (runs(name) === 0) continue
     let succeeded = false
     const send = async ({ url, headers, body }: Request) => {
       const logged = client.logs.length
