@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander'
 import { insideOf } from '../app/app-inside.js'
 import { stringify } from '../dto/value-writers.js'
 import { ConfigError, NotFoundError, ValidationError } from '../errors/index.js'
+import { jobStates } from '../jobs/job-tables.js'
 import { Snapshot } from '../log/snapshot.js'
 import type { JobFilter, JobRecord, Jobs } from '../repository/job-queue.js'
 import { withDatabase } from './load-app.js'
@@ -53,15 +54,7 @@ export function addJobCommands(program: Command): void {
     .addHelpText('after', examples(['athanor jobs list --state failed']))
 
   subcommand(group, 'list', 'Lists jobs, the newest first.', ['athanor jobs list --state failed --name announce'])
-    .addOption(
-      new Option('--state <state>', 'only those in a state').choices([
-        'waiting',
-        'running',
-        'completed',
-        'failed',
-        'cancelled',
-      ]),
-    )
+    .addOption(new Option('--state <state>', 'only those in a state').choices(jobStates))
     .option('--name <name>', 'only those of a name')
     .option('--queue <queue>', 'only those in a queue')
     .option('--limit <count>', 'the most to list', wholeNumber(1), 50)
