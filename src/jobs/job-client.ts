@@ -4,12 +4,12 @@ import { ConfigError, DuplicateKeyError, JobStateError, QueryError, ValidationEr
 import { logScope } from '../log/logger.js'
 import type { Database } from '../repository/database.js'
 import type { EnqueueOptions, JobFilter, JobOf, JobRecord, JobState, Jobs } from '../repository/job-queue.js'
-import type { FieldChanges, NewRow } from '../repository/types/input.js'
+import type { NewRow } from '../repository/types/input.js'
 import type { Job } from './job.js'
 import { decodeInput, encodeInput } from './job-input.js'
 import { firstIssue, priorities } from './job-rules.js'
 import { finishing, type JobStore, waiting } from './job-store.js'
-import { type JobRow, jobStates } from './job-tables.js'
+import { type Changes, type JobRow, jobStates } from './job-tables.js'
 
 // The years that every database stores.
 const earliest = new Date('1000-01-01T00:00:00Z')
@@ -171,13 +171,7 @@ export class JobClient implements Jobs {
     }
   }
 
-  #move(
-    id: string,
-    done: string,
-    from: JobState[],
-    changes: FieldChanges<typeof JobRow>,
-    tell: () => void,
-  ): Promise<JobRecord> {
+  #move(id: string, done: string, from: JobState[], changes: Changes, tell: () => void): Promise<JobRecord> {
     return this.#db.transaction(async () => {
       const { state } = await this.#rows.get(id, { lock: true })
       if (!from.includes(state))

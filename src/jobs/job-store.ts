@@ -1,13 +1,11 @@
 import type { Database } from '../repository/database.js'
 import { increment } from '../repository/increment.js'
+import { groupBy } from '../repository/lists.js'
 import type { Repository } from '../repository/repository.js'
-import type { FieldChanges } from '../repository/types/input.js'
-import type { OrderBy, Where } from '../repository/types/where.js'
-import { JobRow, LeaseRow } from './job-tables.js'
+import type { OrderBy } from '../repository/types/where.js'
+import { type Changes, type Filter, JobRow, LeaseRow } from './job-tables.js'
+import { RowChanger } from './row-changer.js'
 import { SharedMove } from './shared-move.js'
-
-type Filter = Where<typeof JobRow>
-type Changes = FieldChanges<typeof JobRow>
 
 const batchSize = 500
 const longestOffer = 600_000
@@ -20,6 +18,14 @@ const lapsedError = JSON.stringify({
 })
 
 const after = (ms: number): Date => new Date(Date.now() + ms)
+const idsOf = (rows: readonly { id: string }[]): string[] => rows.map(({ id }) => id)
+const due = (): Filter => ({ state: 'waiting', runAt: { lte: new Date() } })
+
+/** Matches the claimed rows whose attempts still hold their jobs. */
+function stillRunning(claimed: readonly JobRow[]): Filter {
+  const groups = [...groupBy(claimed, ({ attempts }) => attempts)]
+  return { state: 'running', or: groups.map(([attempts, rows]) => ({ attempts, id: { in: idsOf(rows) } })) }
+}
 
 /** The changes that end a job. */
 export function finishing(state: 'completed' | 'failed' | 'cancelled'): Changes {
@@ -43,8 +49,8 @@ export class JobStore {
   readonly rows: Repository<typeof JobRow>
   readonly #leases: Repository<typeof LeaseRow>
   readonly #db: Database
-  readonly #claims: SharedMove
-  readonly #completions: SharedMove
+  readonly #claims: SharedMove<string>
+  readonly #completions: SharedMove<JobRow>
   readonly #worker = crypto.randomUUID()
 
   constructor(
@@ -55,8 +61,11 @@ export class JobStore {
     this.#db = db
     this.rows = db.repository(JobRow)
     this.#leases = db.repository(LeaseRow)
-    this.#claims = new SharedMove(db, (rows) => this.#starting(rows))
-    this.#completions = new SharedMove(db, () => finishing('completed'))
+    const changer = new RowChanger(db)
+    this.#claims = new SharedMove(db, (ids, onLocked) => changer.change(ids, due(), this.#starting(), onLocked))
+    this.#completions = new SharedMove(db, (rows, onLocked) =>
+      changer.change(idsOf(rows), stillRunning(rows), finishing('completed'), onLocked),
+    )
   }
 
   /** Reads from the primary, since a replica may lag. It joins the caller's transaction, and takes no lock. */
@@ -65,17 +74,19 @@ export class JobStore {
   }
 
   /** Takes up to `limit` of the waiting jobs that match, the most urgent first. With `early`, due or not. */
-  claim(where: Filter, limit: number, early = false): Promise<JobRow[]> {
-    const due: Filter = { ...where, state: 'waiting', ...(early ? {} : { runAt: { lte: new Date() } }) }
-    return this.#take(due, { rank: 'asc', runAt: 'asc' }, limit, (rows) => this.#starting(rows))
+  async claim(where: Filter, limit: number, early = false): Promise<JobRow[]> {
+    const ready: Filter = { ...where, ...(early ? { state: 'waiting' } : due()) }
+    let startedAt: Date | undefined
+    const rows = await this.#take(ready, { rank: 'asc', runAt: 'asc' }, limit, () => {
+      startedAt = new Date()
+      return this.#starting(startedAt)
+    })
+    return rows.map((row) => Object.assign(row, { startedAt, attempts: row.attempts + 1 }))
   }
 
-  /** Takes one job, if it is due and has one of the names. It waits for a locked row, where `claim` would pass it over. */
-  claimOne(id: string, names: readonly string[]): Promise<JobRow | undefined> {
-    return this.#claims.make(
-      id,
-      (row) => row.state === 'waiting' && row.runAt <= new Date() && names.includes(row.name),
-    )
+  /** Takes one job, if it is due. It waits for a locked row, where `claim` would pass it over. */
+  claimOne(id: string): Promise<JobRow | undefined> {
+    return this.#claims.make(id, (row) => row.id === id)
   }
 
   /** Extends the lease on all of this worker's jobs. */
@@ -85,7 +96,7 @@ export class JobStore {
 
   /** Those of the claimed rows whose jobs have since been cancelled, or given to another attempt. */
   async lost(claimed: readonly JobRow[]): Promise<JobRow[]> {
-    const where: Filter = { id: { in: claimed.map(({ id }) => id) }, state: 'running' }
+    const where: Filter = { id: { in: idsOf(claimed) }, state: 'running' }
     const running = await this.fresh(() => this.rows.select(['id', 'attempts'], { where }))
     const attempts = new Map(running.map((row) => [row.id, row.attempts]))
     return claimed.filter((row) => attempts.get(row.id) !== row.attempts)
@@ -96,10 +107,10 @@ export class JobStore {
     return (await this.rows.updateWhere({ id, attempts, state: 'running' }, changes)) === 1
   }
 
-  /** Like `settle`, for an attempt that succeeded and has nothing else to commit. Those share a transaction. */
-  async complete({ id, attempts }: JobRow): Promise<boolean> {
-    const isMine = (row: JobRow) => row.state === 'running' && row.attempts === attempts
-    return (await this.#completions.make(id, isMine)) !== undefined
+  /** Like `settle`, for an attempt that succeeded and has nothing else to commit. Those share a commit. */
+  async complete(claimed: JobRow): Promise<boolean> {
+    const isMine = ({ id, attempts }: JobRow) => id === claimed.id && attempts === claimed.attempts
+    return (await this.#completions.make(claimed, isMine)) !== undefined
   }
 
   /**
@@ -113,7 +124,7 @@ export class JobStore {
     })
     if (!where) return []
     const found = this.#db.transaction(() => this.rows.list({ where, limit: batchSize, lock: { onLocked: 'skip' } }))
-    return (await found).map(({ id }) => id)
+    return idsOf(await found)
   }
 
   /** Puts back those of `ids` whose leases have still not been renewed. */
@@ -141,9 +152,7 @@ export class JobStore {
 
   /** Undoes `offer`, for jobs that did not reach the queue. */
   async withdraw(rows: readonly JobRow[]): Promise<void> {
-    const now = new Date()
-    const where: Filter = { id: { in: rows.map(({ id }) => id) }, state: 'waiting', runAt: { lte: now } }
-    await this.#take(where, { id: 'asc' }, rows.length, () => ({ checkAt: now }))
+    await this.#take({ id: { in: idsOf(rows) }, ...due() }, { id: 'asc' }, rows.length, () => ({ checkAt: new Date() }))
   }
 
   /** The milliseconds until a waiting job that matches is next due by the field `by`, if there is one. */
@@ -159,7 +168,7 @@ export class JobStore {
     const old: Filter = { state, checkAt: { lte: after(-age) } }
     const found = await this.rows.select(['id'], { where: old, orderBy: { checkAt: 'asc' }, limit: batchSize })
     if (found.length === 0) return false
-    return (await this.rows.deleteWhere({ ...old, id: { in: found.map(({ id }) => id) } })) === batchSize
+    return (await this.rows.deleteWhere({ ...old, id: { in: idsOf(found) } })) === batchSize
   }
 
   /** Forgets the workers that have stopped or have nothing to do. */
@@ -175,10 +184,7 @@ export class JobStore {
     return (await this.#take(astray, { id: 'asc' }, batchSize, () => ({ queue }))).length === batchSize
   }
 
-  /** The changes that start jobs. It makes those that an attempt reads in `rows` too. */
-  #starting(rows: readonly JobRow[]): Changes {
-    const startedAt = new Date()
-    for (const row of rows) Object.assign(row, { startedAt, attempts: row.attempts + 1 })
+  #starting(startedAt = new Date()): Changes {
     return {
       state: 'running',
       startedAt,
@@ -205,7 +211,7 @@ export class JobStore {
   ): Promise<JobRow[]> {
     return this.#db.transaction(async () => {
       const rows = await this.rows.list({ where, orderBy, limit, lock: { onLocked: 'skip' } })
-      if (rows.length > 0) await this.rows.updateWhere({ id: { in: rows.map(({ id }) => id) } }, change(rows))
+      if (rows.length > 0) await this.rows.updateWhere({ id: { in: idsOf(rows) } }, change(rows))
       return rows
     })
   }

@@ -1,6 +1,8 @@
 import { DefaultBase, UUIDv7Base } from '../model/bases.js'
 import { field } from '../model/fields.js'
 import type { TableFormat } from '../repository/own-tables.js'
+import type { FieldChanges } from '../repository/types/input.js'
+import type { Where } from '../repository/types/where.js'
 
 /** The states that a job can be in. */
 export const jobStates = ['waiting', 'running', 'completed', 'failed', 'cancelled'] as const
@@ -41,6 +43,11 @@ export class JobRow extends UUIDv7Base(
     ],
   },
 ) {}
+
+/** A condition on jobs. */
+export type Filter = Where<typeof JobRow>
+/** New values for a job's row. */
+export type Changes = FieldChanges<typeof JobRow>
 
 /** When a job with a cron pattern is next enqueued. */
 export class ScheduleRow extends DefaultBase(

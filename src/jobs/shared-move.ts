@@ -1,53 +1,61 @@
+import { outsideContext } from '../context.js'
+import { RetryableError } from '../errors/index.js'
 import type { Database } from '../repository/database.js'
-import type { FieldChanges } from '../repository/types/input.js'
-import { Batcher } from './batcher.js'
-import { JobRow } from './job-tables.js'
+import type { JobRow } from './job-tables.js'
+import type { OnLocked } from './row-changer.js'
 
-interface Request {
-  readonly id: string
-  readonly accepts: (row: JobRow) => boolean
-}
+/** Does together what is asked for in one turn of the event loop, or while the batch before is under way. */
+class Batches<Item> {
+  #open: { readonly items: Item[]; readonly rows: Promise<JobRow[]> } | undefined
+  #last: Promise<unknown> = Promise.resolve()
 
-/** Has each request whose row could be locked, with that row if it was changed. */
-type Outcome = Map<Request, JobRow | undefined>
+  constructor(private readonly work: (items: readonly Item[]) => Promise<JobRow[]>) {}
 
-/** One change of state, which the jobs that need it at the same time get in one transaction. */
-export class SharedMove {
-  readonly #quick = new Batcher((requests: readonly Request[]) => this.#apply(requests, 'skip'))
-  /** Takes the rows that others have locked, so that those hold up no more. */
-  readonly #patient = new Batcher((requests: readonly Request[]) => this.#apply(requests, 'wait'))
-
-  constructor(
-    private readonly db: Database,
-    private readonly change: (rows: JobRow[]) => FieldChanges<typeof JobRow>,
-  ) {}
-
-  /** Changes a job's row and gives it, if `accepts` the row as it is under the lock. */
-  async make(id: string, accepts: Request['accepts']): Promise<JobRow | undefined> {
-    const request = { id, accepts }
-    const first = await this.#quick.add(request)
-    return (first.has(request) ? first : await this.#patient.add(request)).get(request)
+  /** Gives the rows of the whole batch that the item joins. */
+  add(item: Item): Promise<JobRow[]> {
+    this.#open ??= outsideContext(() => {
+      const items: Item[] = []
+      const rows = this.#run(items)
+      this.#last = Promise.allSettled([rows])
+      return { items, rows }
+    })
+    this.#open.items.push(item)
+    return this.#open.rows
   }
 
-  #apply(requests: readonly Request[], onLocked: 'skip' | 'wait'): Promise<Outcome> {
-    const rows = this.db.repository(JobRow)
-    return this.db.transaction(async () => {
-      // By id alone: given a state too, a planner may go through all the jobs in that state.
-      const locked = await rows.list({ where: { id: { in: requests.map(({ id }) => id) } }, lock: { onLocked } })
-      const byId = new Map(locked.map((row) => [row.id, row]))
-      const taken = new Set<JobRow>()
-      const outcome: Outcome = new Map()
-      for (const request of requests) {
-        const row = byId.get(request.id)
-        if (!row) continue
-        // Two requests may name one job, and only one of them may have it.
-        const takes = !taken.has(row) && request.accepts(row)
-        if (takes) taken.add(row)
-        outcome.set(request, takes ? row : undefined)
-      }
-      const ids = [...taken].map(({ id }) => id)
-      if (ids.length > 0) await rows.updateWhere({ id: { in: ids } }, this.change([...taken]))
-      return outcome
-    })
+  async #run(items: readonly Item[]): Promise<JobRow[]> {
+    await this.#last
+    await new Promise(setImmediate)
+    this.#open = undefined
+    return this.work(items)
+  }
+}
+
+/** Outside a transaction, a statement has the database's default isolation, at which it may clash with another. */
+function noneIfClashed(error: unknown): JobRow[] {
+  if (error instanceof RetryableError) return []
+  throw error
+}
+
+/** Two callers may ask for one job, and only one of them may have it. */
+function takeFrom(rows: JobRow[], isMine: (row: JobRow) => boolean): JobRow | undefined {
+  const at = rows.findIndex(isMine)
+  return at < 0 ? undefined : rows.splice(at, 1)[0]
+}
+
+/** One change of state, which the jobs that need it at the same time get in one commit. */
+export class SharedMove<Item> {
+  readonly #quick: Batches<Item>
+  /** Tries the rest again, and waits for their locks, so that a locked row holds up no others. */
+  readonly #patient: Batches<Item>
+
+  constructor(db: Database, move: (items: readonly Item[], onLocked: OnLocked) => Promise<JobRow[]>) {
+    this.#quick = new Batches((items) => move(items, 'skip').catch(noneIfClashed))
+    this.#patient = new Batches((items) => db.transaction(() => move(items, 'wait')))
+  }
+
+  /** Gives the item's row, if that was changed. */
+  async make(item: Item, isMine: (row: JobRow) => boolean): Promise<JobRow | undefined> {
+    return takeFrom(await this.#quick.add(item), isMine) ?? takeFrom(await this.#patient.add(item), isMine)
   }
 }

@@ -37,7 +37,7 @@ export class Intake {
   async #run(message: Message): Promise<number | undefined> {
     const begin = (row: JobRow | undefined) => ({ attempt: row && this.parts.runner.occupy(row) })
     try {
-      const claim = this.parts.store.claimOne(message.id, this.queue.jobs)
+      const claim = this.parts.store.claimOne(message.id)
       const { attempt } = await holding(this.#claims, claim.then(begin))
       await attempt
       return undefined
