@@ -38,6 +38,21 @@ describe.each([...embedded, ...bullmq])('a job that writes nothing, on $name', (
     expect([(await jobs.get(id)).state, committed]).toEqual(['cancelled', false])
   })
 
+  it('does not complete a later attempt that the same worker has begun', async () => {
+    const [first, second] = [gate(), gate()]
+    const slow = job('slow', {}, ({ attempt }) => (attempt === 1 ? first : second).pass())
+    const { jobs, lines } = await start({ ...settings, JOBS_POLL_INTERVAL: 50 }, { jobs: [slow] })
+    const other = await start({ ...settings, JOBS_WORKER: false }, { jobs: [slow] })
+    const { id } = await jobs.enqueue(slow)
+    await eventually(() => first.reached).toBe(1)
+    await other.jobs.cancel(id)
+    await other.jobs.retry(id)
+    await eventually(() => second.reached).toBe(1)
+    first.open()
+    await eventually(() => lines.find(({ job }) => job)?.job).toMatchObject({ attempt: 1, error: { code: 'job_lost' } })
+    expect(await jobs.get(id)).toMatchObject({ state: 'running', attempts: 2 })
+  })
+
   it("keeps its place in the queue's concurrency until its providers are closed", async () => {
     const held = gate()
     const mailer = provide(({ onClose }) => onClose(held.pass))

@@ -68,10 +68,10 @@ function reused(database: TestDatabase) {
     const used = url !== undefined
     if (!used) atEnd(() => (url = undefined))
     url ??= database.createUrl()
-    for (const table of used ? ['note', 'athanor_job', 'athanor_schedule'] : []) {
-      await rawQuery(await url, `delete from ${table}`)
-    }
-    return url
+    const ready = await url
+    const tables = used ? ['note', 'athanor_job', 'athanor_schedule'] : []
+    await Promise.all(tables.map((table) => rawQuery(ready, `delete from ${table}`)))
+    return ready
   }
 }
 

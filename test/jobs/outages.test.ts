@@ -94,6 +94,16 @@ describe('PostgreSQL', () => {
     expect(await reaches(jobs, enqueued, 'completed')).toMatchObject({ attempts: 1 })
   })
 
+  it('runs each job once where the default isolation is serializable', async () => {
+    const url = new URL(await postgres.createUrl())
+    url.searchParams.set('options', '-c default_transaction_isolation=serializable')
+    const settings = { DATABASE_URL: url.href }
+    const [{ db, jobs }] = await Promise.all([start(settings, options), start(settings, options)])
+    await db.transaction(() => Promise.all(Array.from({ length: 100 }, () => jobs.enqueue(ping))))
+    await eventually(() => jobs.count({ state: 'completed' })).toBe(100)
+    expect((await jobs.list()).filter(({ attempts }) => attempts > 1)).toEqual([])
+  })
+
   it('runs and shows jobs while a replica lags', async () => {
     const replica = await postgres.createUrl()
     await (await start({ DATABASE_URL: replica }, options)).app.close()
