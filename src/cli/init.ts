@@ -14,7 +14,9 @@ function sourceOf({ folder, version }: OwnPackage): string {
   if (basename(dirname(folder)) !== 'node_modules') return `file:${resolve(folder)}`
   const owner = resolve(folder, '../..')
   const manifest = join(owner, 'package.json')
-  const { dependencies, devDependencies } = JSON.parse(existsSync(manifest) ? readFileSync(manifest, 'utf8') : '{}')
+  // The decoder drops a byte-order mark, which npm allows in a manifest.
+  const text = existsSync(manifest) ? new TextDecoder().decode(readFileSync(manifest)) : '{}'
+  const { dependencies, devDependencies } = JSON.parse(text)
   const wanted: string = dependencies?.athanor ?? devDependencies?.athanor ?? ''
   if (wanted.startsWith('file:')) return `file:${resolve(owner, wanted.slice('file:'.length))}`
   return /^(git|https?:)/.test(wanted) ? wanted : `^${version}`

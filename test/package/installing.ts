@@ -53,8 +53,11 @@ export const install = 'npm install --prefer-offline --no-audit --no-fund'
 export async function installAndInit(source: string, env: NodeJS.ProcessEnv) {
   const folder = join(temporaryFolder(), 'empty')
   mkdirSync(folder)
-  writeFileSync(join(folder, 'package.json'), '{}')
+  const manifest = join(folder, 'package.json')
+  writeFileSync(manifest, '{}')
   const printed = await shell(folder, `${install} "${source}"`, env)
+  // With a byte-order mark, as some editors on Windows save it.
+  writeFileSync(manifest, `\uFEFF${readFileSync(manifest, 'utf8')}`)
   await shell(folder, 'npx --no athanor init shop')
   return { folder, project: join(folder, 'shop'), printed }
 }
