@@ -18,7 +18,7 @@ export async function contractOf(document: Document) {
   const validator = new Validator()
   expect(await validator.validate(structuredClone({ ...document }))).toEqual({ valid: true })
   expect(validator.version).toBe('3.1')
-  const ajv = new Ajv2020({ strict: false })
+  const ajv = new Ajv2020({ strict: false, inlineRefs: false, code: { optimize: false } })
   addFormats.default(ajv)
   ajv.addSchema(document, 'api')
 
