@@ -9,7 +9,7 @@ import { formatNumber, formatSamples } from '../report/format.mjs'
 import { atLeast } from '../report/verdicts.mjs'
 import { redisVersion, startRedis } from './redis.mjs'
 
-export const defaults = { rounds: 3, rows: 1000, warmUp: 2 }
+export const defaults = { rounds: 3, rows: 1000, warmUp: 1 }
 export const requires = redisVersion
 
 // The first is Athanor's default.
@@ -49,16 +49,16 @@ export async function measure(database, { rounds, rows: count, warmUp, node }) {
     await children[name].receive()
   }
 
+  const works = Object.keys(modes).flatMap((mode) => concurrencies.map((concurrency) => ({ mode, concurrency })))
+  const take = (work, turns) => interleave(names, turns, (name) => runTrial(name, children[name], { ...work, count }))
+  for (const work of works) await take(work, warmUp)
+  // As autovacuum does within a minute. Until then PostgreSQL keeps the plans that it made for an empty table.
+  if (database === 'postgres') await runSql('analyze')
+
   const cases = []
-  for (const mode of Object.keys(modes)) {
-    for (const concurrency of concurrencies) {
-      console.error(`  ${titleOf({ mode, concurrency })}`)
-      const run = (name) => runTrial(name, children[name], { mode, concurrency, count })
-      await interleave(names, warmUp, run)
-      // As autovacuum does within a minute. Until then PostgreSQL keeps the plans that it made for an empty table.
-      if (database === 'postgres') await runSql('analyze')
-      cases.push({ mode, concurrency, ...(await interleave(names, rounds, run)) })
-    }
+  for (const work of works) {
+    console.error(`  ${titleOf(work)}`)
+    cases.push({ ...work, ...(await take(work, rounds)) })
   }
   return { redis: redisVersion(), cases }
 }
