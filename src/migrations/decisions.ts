@@ -42,6 +42,7 @@ export class Decisions {
   readonly #losses: string[] = []
   readonly unasked: Rename[] = []
   readonly #unfilled: string[] = []
+  readonly #given: ReadonlySet<string>
   readonly #unused: Set<string>
   readonly #catalog: Catalog
   readonly #options: Answers
@@ -50,13 +51,19 @@ export class Decisions {
     this.#catalog = catalog
     this.#options = options
     const flags = { rename: options.rename, fill: options.fill, 'fill-later': options.fillLater }
-    this.#unused = new Set(
+    this.#given = new Set(
       Object.entries(flags).flatMap(([flag, values = []]) => values.map((value) => `--${flag} ${value}`)),
     )
+    this.#unused = new Set(this.#given)
   }
 
-  isRenamed = (spellings: readonly string[]): boolean =>
-    spellings.some((text) => this.#unused.delete(`--rename ${text}`))
+  /** One flag may answer several questions: two about one column, or one about a table in each database. */
+  #isGiven(flag: string): boolean {
+    this.#unused.delete(flag)
+    return this.#given.has(flag)
+  }
+
+  isRenamed = (spellings: readonly string[]): boolean => spellings.some((text) => this.#isGiven(`--rename ${text}`))
 
   fill: Filler = (table, column, old, only) => {
     const label = `${table.name}.${column.name}`
@@ -71,7 +78,7 @@ export class Decisions {
     }
     const known = old ? undefined : knownFill(this.#catalog, table, column)
     const value = given ? givenFill(given.slice(label.length + 1), column, label) : known
-    if (this.#unused.delete(`--fill-later ${label}`)) return undefined
+    if (this.#isGiven(`--fill-later ${label}`)) return undefined
     if (value !== undefined) return fillStep(table, column, value, only)
     if (!old && column.default) return undefined
     const isMade = !old && field?.default && 'make' in field.default
@@ -105,7 +112,7 @@ export class Decisions {
             `To keep them, give their class { identity: ${quote(identity)} }, or change them in a data step.`,
         )
       }
-      if (old.stored !== wanted.stored && !this.#unused.delete(`--fill-later ${label}`)) {
+      if (old.stored !== wanted.stored && !this.#isGiven(`--fill-later ${label}`)) {
         this.#unconverted.push(`${label} changes from ${old.stored ?? 'plain'} to ${wanted.stored ?? 'plain'}.`)
       }
     }

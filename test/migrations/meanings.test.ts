@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { type AnyModel, field, IdentityBase, inherit } from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { rollback } from '../../src/migrations/migrate.js'
@@ -107,6 +108,25 @@ describe('generate', () => {
     await expect(generate(folder, models, { allowDataLoss: true })).rejects.toThrow(`user.secret changes from ${words}`)
     expect(await generate(folder, models, { fillLater: ['user.secret'] })).toHaveLength(1)
     expect(await generate(folder, models)).toEqual([])
+  })
+
+  it('takes one --fill-later for a field that becomes both encrypted and required', async () => {
+    const folder = await folderWith(staff('Boss', { desk: field.string().nullable() }))
+    const models = staff('Boss', { desk: field.encrypted({ keys }) })
+    expect(await generate(folder, models, { fillLater: ['staff.desk'] })).toHaveLength(1)
+  })
+
+  it('applies a flag to the table of that name in every database', async () => {
+    const [folder, binds] = [newFolder(), { archive: 'sqlite::memory:' }]
+    const twins = (fields: Record<never, never>) => [
+      user(fields),
+      class extends IdentityBase('OldUser', fields, { table: 'user', bind: 'archive' }) {},
+    ]
+    await generate(folder, twins({ name: field.string() }), { binds })
+    const models = twins({ title: field.string(), born: field.date() })
+    const files = await generate(folder, models, { binds, rename: ['user.name=title'], fillLater: ['user.born'] })
+    const renames = expect.stringContaining("renameColumn('user', 'name', 'title')")
+    expect(files.map((file) => readFileSync(file, 'utf8'))).toEqual([renames, renames])
   })
 
   it('leads with every likely rename, and what they leave to decide', async () => {
