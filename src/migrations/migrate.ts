@@ -50,14 +50,16 @@ function scriptOf({ planner }: Migrator, run: Run, standing: Standing): string {
   const comment = (text: string): string => `-- ${text.replace(/[\r\n]/g, ' ')}\n`
   const line = ({ kind, text }: Action): string => {
     if (kind !== 'sql') return comment(`Not in this script: ${text}`)
-    return /--[^\n]*$/.test(text) ? `${text}\n;\n` : `${text.replace(/;?\s*$/, ';')}\n`
+    return /(?:--|#)[^\n]*$/.test(text) ? `${text}\n;\n` : `${text.replace(/;?\s*$/, ';')}\n`
   }
   const actions = [
     ...enter.map(planner.action),
     ...remaining(run, standing),
     ...[...commit, ...leave].map(planner.action),
   ]
-  return `${comment(`${run.file.name} (${run.direction})`)}${actions.map(line).join('')}`
+  // A client that went on past a failed copy of a table would drop the original, and commit.
+  const warning = run.suspendsKeys ? comment('This drops a table. Use a client that stops at the first error.') : ''
+  return `${comment(`${run.file.name} (${run.direction})`)}${warning}${actions.map(line).join('')}`
 }
 
 function requireDirection(standing: Standing, direction: Run['direction']): void {
