@@ -165,12 +165,12 @@ function columnSteps(old: Table, table: Table, fill: Filler): Step[] {
 }
 
 /** Checks in SQL may name a column, so those that go are dropped before the renames. */
-function staleChecks(from: Schema, { kept, pairs }: Comparison, renames: readonly Rename[]): Step[] {
+function staleChecks({ kept, pairs }: Comparison, renames: readonly Rename[]): Step[] {
   const back = reversed(renames)
   return pairs.flatMap(([old]) => {
     const name = back.find(({ table, from: now }) => table === undefined && now === old.name)?.to ?? old.name
     const stale = old.checks.filter((check) => 'sql' in check && !kept.has(check))
-    return named(from, name) ? stale.map((check) => step('dropConstraint', name, check.name)) : []
+    return stale.map((check) => step('dropConstraint', name, check.name))
   })
 }
 
@@ -222,7 +222,7 @@ export function diffSchemas(
     foreignKeys: table.foreignKeys.filter((key) => !late.some(([, other]) => other === key)),
   })
   return [
-    ...staleChecks(start, comparison, renames),
+    ...staleChecks(comparison, renames),
     ...renameSteps(renames),
     ...drops('foreignKeys'),
     ...released,

@@ -79,6 +79,8 @@ function draftOf(table: FoundTable, classes: Names): ModelDraft {
   }
 }
 
+const baseOf = ({ key }: ModelDraft): string => (key.length > 0 ? 'DefaultBase' : 'SQLQuery')
+
 function modelSource(model: ModelDraft, bind: string, database: string): string {
   const { name, key, fields, relations, unmapped } = model
   // A key's parts are in the order of its fields.
@@ -99,15 +101,15 @@ function modelSource(model: ModelDraft, bind: string, database: string): string 
       ? `${literal(name)}, ${block(shape, '')}`
       : `\n  ${literal(name)},\n  ${block(shape, '  ')},\n  ${block(options, '  ', 2)},\n`
   const remarks = unmapped.map((remark) => `// ${visible(remark)}\n`).join('')
-  return `${remarks}export class ${name} extends ${key.length > 0 ? 'DefaultBase' : 'SQLQuery'}(${given}) {}\n`
+  return `${remarks}export class ${name} extends ${baseOf(model)}(${given}) {}\n`
 }
 
 function importsOf(models: readonly ModelDraft[]): string {
   const used = new Set([
     'field',
-    ...models.flatMap(({ key, relations }) => [
-      key.length > 0 ? 'DefaultBase' : 'SQLQuery',
-      ...Object.values(relations).flatMap((source) => /\w+/.exec(source) ?? []),
+    ...models.flatMap((model) => [
+      baseOf(model),
+      ...Object.values(model.relations).flatMap((source) => /\w+/.exec(source) ?? []),
     ]),
   ])
   return `import { ${[...used].sort(new Intl.Collator('en').compare).join(', ')} } from 'athanor'\n`

@@ -1,3 +1,5 @@
+import { quote } from '../source.js'
+
 const width = 120
 
 /** A value in generated source: code as it stands, or a list or object of such. `undefined` members are left out. */
@@ -13,9 +15,7 @@ export function visible(text: string): string {
 
 /** A string literal, in the quotes that need the fewest escapes. */
 export function literal(text: string): string {
-  const json = visible(JSON.stringify(text))
-  if (text.split("'").length > text.split('"').length) return json
-  return `'${json.slice(1, -1).replace(/\\.|'/g, (piece) => (piece === '\\"' ? '"' : piece === "'" ? "\\'" : piece))}'`
+  return text.split("'").length > text.split('"').length ? visible(JSON.stringify(text)) : quote(text)
 }
 
 function membersOf(code: Exclude<Code, string>): (readonly [label: string, value: Code])[] {

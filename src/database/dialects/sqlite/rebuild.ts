@@ -19,9 +19,9 @@ function storageOf(type: Scalar): string {
   return type.kind === 'int' || type.kind === 'bigint' || type.kind === 'boolean' ? 'integer' : type.kind
 }
 
-function copyOf(old: Column, { type }: Column): Sql {
-  if (storageOf(old.type) === storageOf(type)) return sql.id(old.name)
-  return sql`athanor_convert(${sql.id(old.name)}, ${sql.lit(JSON.stringify(old.type))}, ${sql.lit(JSON.stringify(type))})`
+function copyOf(old: Column, column: Column): Sql {
+  if (keepsCells(old, column)) return sql.id(old.name)
+  return sql`athanor_convert(${sql.id(old.name)}, ${sql.lit(JSON.stringify(old.type))}, ${sql.lit(JSON.stringify(column.type))})`
 }
 
 /** What is in a table's definition, but would not be in the new one. `indexes` are those with statements of their own. */
