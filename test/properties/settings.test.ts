@@ -118,6 +118,11 @@ describe('a database URL', () => {
     fc.assert(property, seeded(100))
   })
 
+  it('may have an "@" in the value of a parameter, but not in its name', () => {
+    expect(parse('postgres://localhost:1/shop?user=ada@home').label).toBe('postgres://localhost:1')
+    expect(() => parse('postgres://ada:/a?b@localhost/shop')).toThrow('percent-encode')
+  })
+
   it('shows no part of a password that is not, in its name, its refusal or the settings', () => {
     const passwords = fc.array(fc.oneof(storableText, fc.constantFrom(...'/?#@:', '123', 'hunter2')), { maxLength: 6 })
     const property = fc.property(schemes, passwords, (scheme, parts) => {
@@ -125,6 +130,7 @@ describe('a database URL', () => {
       expect(printed(() => parse(url).label)).not.toContain('hunter2')
       expect(printed(() => fromEnv({ DATABASE_URL: url }))).not.toContain('hunter2')
     })
-    fc.assert(property, seeded(300))
+    const examples = ['/hunter2?', '/hunter2?a='].map((start): [string, string[]] => ['postgres', [start]])
+    fc.assert(property, { ...seeded(300), examples })
   })
 })

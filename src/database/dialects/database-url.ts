@@ -32,6 +32,11 @@ function parseSqlite(rest: string, subject: string): DatabaseUrl {
   return { kind: 'sqlite', target: path, label: `sqlite:${path}`, synchronous: true }
 }
 
+/** An "@" past the host means that a bare "/" or "?" cut the password short, unless it is in a parameter's value. */
+function hasStrayAt({ pathname, search }: URL): boolean {
+  return pathname.includes('@') || (pathname === '' ? search.includes('@') : /[?&][^=]*@/.test(search))
+}
+
 function parse(text: string, subject: string): DatabaseUrl {
   const scheme = /^([a-z]+):/i.exec(text)?.[1]?.toLowerCase() ?? ''
   if (scheme === 'sqlite') return parseSqlite(text.slice('sqlite:'.length), subject)
@@ -42,14 +47,15 @@ function parse(text: string, subject: string): DatabaseUrl {
   // A URL for a Unix socket may have a user and no host, which the URL class refuses.
   const standard = text.replace(/^(\w+:\/\/[^/]*@)\//, '$1localhost/')
   const url = URL.canParse(standard) ? new URL(standard) : undefined
-  // An "@" past the host means that a bare "/", "?" or "#" cut the password short, and the rest would be printed.
-  if (!url || url.hash || url.pathname.includes('@') || (url.pathname === '' && url.search.includes('@'))) {
+  if (!url || url.hash || hasStrayAt(url)) {
     throw invalid(
       subject,
       `is malformed. Write ${scheme}://user:password@host:port/database, and percent-encode any / ? # or % in the password.`,
     )
   }
-  return { kind, target: text, label: `${scheme}://${url.host}${url.pathname}`, synchronous: false }
+  // Even then, what passes for the path may be a part of the password.
+  const path = url.search.includes('@') ? '' : url.pathname
+  return { kind, target: text, label: `${scheme}://${url.host}${path}`, synchronous: false }
 }
 
 /** Checks the URLs of one bind. No error repeats one, since it may hold a password. */
