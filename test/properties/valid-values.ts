@@ -37,6 +37,8 @@ export const known = {
 export const valuesOf = (given: unknown) => (given instanceof fc.Arbitrary ? given : fc.constant(given))
 
 const same = (values: fc.Arbitrary<unknown>) => values.map((value): Twins => [value, value])
+/** A handler may drop a repeated item, and so insert fewer rows for one twin than for the other. */
+const repeats = ([one, other]: Twins[]) => one && other && (one[0] === other[0] || one[1] === other[1])
 const instants = fc.date({
   min: new Date('0001-01-01Z'),
   max: new Date('9999-12-31T23:59:59.999Z'),
@@ -111,6 +113,7 @@ export class ValidValues {
       case 'array':
         return fc
           .array(this.of(items), { minLength: minItems, maxLength: Math.max(minItems, 2) })
+          .map((all) => (minItems < 2 && repeats(all) ? all.slice(1) : all))
           .map((all) => [all.map(([one]) => one), all.map(([, other]) => other)])
       case 'object': {
         const members = Object.entries(properties).map(([name, member]) => [name, this.named(name, member)] as const)
