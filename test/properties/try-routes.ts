@@ -35,14 +35,18 @@ function withRefusals(document: Document): Document {
 
 const statementsOf = ({ queries }: TestResponse) => [...new Set(queries.map(({ sql }) => sql))]
 
+/** An include finds the rows of one parent by "=", and those of several by a list. */
+const withoutParents = (sql: string, at: number) => (at > 0 ? sql.replace(/ where .*/s, '') : sql)
+
 /**
  * What the tables hold may add a statement: a page with rows adds those of its includes, and one past the last adds a
- * count. It never alters one.
+ * count. It alters none but those of includes.
  */
-function expectSameStatements(one: TestResponse, other: TestResponse) {
+function expectSameStatements(one: TestResponse, other: TestResponse, includes: boolean) {
   if (one.status >= 300 || other.status >= 300) return
   const [fewer = [], more] = [one, other]
     .map((response) => statementsOf(response).filter((sql) => !sql.startsWith('select count(*) from')))
+    .map((statements) => (includes ? statements.map(withoutParents) : statements))
     .sort((a, b) => a.length - b.length)
   expect(more).toEqual(expect.arrayContaining(fewer))
 }
@@ -85,7 +89,7 @@ export async function tryRoutes(client: Client, { fill, secrets, markers, runs }
       return response
     }
     const property = fc.asyncProperty(requests, async ([tame, odd, spoilt]) => {
-      expectSameStatements(await send(tame), await send(odd))
+      expectSameStatements(await send(tame), await send(odd), tame.url.includes('include='))
       await send(spoilt)
     })
     await fc.assert(property, { ...seeded(runs(name)), endOnFailure: true }).catch((cause) => {
