@@ -35,15 +35,22 @@ export function commitFailure(error: unknown): unknown {
   return isLost ? failure('commit_unknown', error.details.driverCode) : error
 }
 
+const migrateAdvice = '\nIf the models have changed, run "athanor db generate", and then "athanor db migrate".'
+
 /** Any other failure. Pass the driver's `message` only where it cannot quote a row or a parameter. */
-export function statementFailure(driverCode: string | undefined, sql: string, message?: string): DatabaseError {
+export function statementFailure(
+  driverCode: string | undefined,
+  sql: string,
+  message?: string,
+  lacksTableOrColumn = false,
+): DatabaseError {
   const reason = message ?? 'its message is left out, since it may quote data'
   const statement = sql.length > 300 ? `${sql.slice(0, 300)}…` : sql
   // Raw SQL may have values written into it.
   const masked = statement.replace(/'(?:[^'\\]|\\.)*(?:'|\\?$)/gs, "'…'")
   return new DatabaseError(
     'statement_failed',
-    `The database refused a statement (${driverCode ?? 'no code'}: ${reason}): ${masked}`,
+    `The database refused a statement (${driverCode ?? 'no code'}: ${reason}): ${masked}${lacksTableOrColumn ? migrateAdvice : ''}`,
     { driverCode },
   )
 }

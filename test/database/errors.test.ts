@@ -55,6 +55,15 @@ describe.each(databases)('errors on $name', (database) => {
     })
   })
 
+  it('points to migrations where a table or column is missing, and only there', async () => {
+    const { read, write } = await setUp(database)
+    const advises = async (failing: Promise<unknown>) => (await failureOf(failing)).message.includes('db generate')
+    expect(await advises(read('select 1 from nowhere'))).toBe(true)
+    expect(await advises(read('select note from item'))).toBe(true)
+    expect(await advises(write('insert into item (id, note) values (1, 1)'))).toBe(true)
+    expect(await advises(read('select nothing_like(id) from item'))).toBe(false)
+  })
+
   it('does not quote a value that the database refused', async () => {
     const { write } = await setUp(database)
     const error = await failureOf(write('insert into item (id) values (?)', secret))

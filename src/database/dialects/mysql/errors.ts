@@ -92,5 +92,10 @@ export function explainMysqlError(error: unknown, sql: string): Error | Constrai
   if (kind) return { kind, driverCode, ...namesIn(message, errno, tableWrittenBy(sql)) }
   const shared = failureCodes[errno]
   if (shared) return failure(shared, driverCode)
-  return statementFailure(driverCode, sql, aboutNames.includes(errno) ? message : undefined)
+  return statementFailure(
+    driverCode,
+    sql,
+    aboutNames.includes(errno) ? message : undefined,
+    errno === 1146 || errno === 1054,
+  )
 }

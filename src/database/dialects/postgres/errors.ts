@@ -61,5 +61,6 @@ export function explainPostgresError(error: unknown, sql: string): Error | Const
     )
   }
   // These classes are about the SQL, the schema or the protocol. Others quote the value that was refused.
-  return statementFailure(driverCode, sql, /^(?:42|0A|08|2B|3F|25)/.test(driverCode) ? error.message : undefined)
+  const message = /^(?:42|0A|08|2B|3F|25)/.test(driverCode) ? error.message : undefined
+  return statementFailure(driverCode, sql, message, driverCode === '42P01' || driverCode === '42703')
 }

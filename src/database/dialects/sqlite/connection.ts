@@ -7,6 +7,7 @@ import { registerFunctions } from './functions.js'
 
 type Prepared = Sqlite.Statement<[unknown[]], unknown[]>
 
+const lacksName = /^no such (?:table|column)|has no column named/
 const none: readonly never[] = Object.freeze([])
 
 class Rows implements Outcome {
@@ -67,7 +68,7 @@ export class SqliteConnection {
     } catch (error) {
       // No value is bound yet, so this message is safe to keep.
       if (error instanceof Error && codeOf(error) === 'SQLITE_ERROR')
-        throw statementFailure('SQLITE_ERROR', sql, error.message)
+        throw statementFailure('SQLITE_ERROR', sql, error.message, lacksName.test(error.message))
       throw error
     }
     if (prepared.reader) prepared.raw(true)
