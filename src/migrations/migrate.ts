@@ -58,8 +58,8 @@ function scriptOf({ planner }: Migrator, run: Run, standing: Standing): string {
     ...[...commit, ...leave].map(planner.action),
   ]
   // A client that went on past a failed copy of a table would drop the original, and commit.
-  const warning = run.suspendsKeys ? comment('This drops a table. Use a client that stops at the first error.') : ''
-  return `${comment(`${run.file.name} (${run.direction})`)}${warning}${actions.map(line).join('')}`
+  const guard = (run.suspendsKeys && planner.editor.stopAtError) || ''
+  return `${comment(`${run.file.name} (${run.direction})`)}${guard}${actions.map(line).join('')}`
 }
 
 function requireDirection(standing: Standing, direction: Run['direction']): void {

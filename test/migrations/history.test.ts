@@ -193,14 +193,14 @@ describe.each(databases)('the history on $name', (database) => {
     expect(await states()).toEqual(['applied', 'applied'])
   })
 
-  it('prints SQL that a client can split, with a warning where going on past an error would lose rows', async () => {
+  it('prints SQL that a client can split, and that stops at an error where going on would lose rows', async () => {
     const { folder, db } = await started()
     const widen = "schema.alterColumn('book', 'title', { type: 'text', nullable: true })"
     write(folder, '29990101000000-a', `schema.sql('select 1 # one'); schema.sql('select 2 -- two'); ${widen}`)
     let script = ''
     await migrate(db, { folder, onSql: (text) => (script += text) })
     expect(script).toContain('select 1 # one\n;\nselect 2 -- two\n;\n')
-    expect(script.includes('stops at the first error')).toBe(database.kind === 'sqlite')
+    expect(script.includes('\n.bail on\n')).toBe(database.kind === 'sqlite')
   })
 
   it('stamps only as far as the database matches', async () => {

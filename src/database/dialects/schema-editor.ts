@@ -51,6 +51,8 @@ export interface SchemaEditor {
   /** Keeps other sessions from writing to a table until the migration ends, where that takes a statement. */
   lockTable?(table: string): Sql
   bracket(suspendsKeys: boolean): Bracket
+  /** Begins a printed script that suspends keys, where the usual client would commit what follows a failed statement. */
+  readonly stopAtError?: string
   plan(change: SchemaChange): ChangePlan
 }
 

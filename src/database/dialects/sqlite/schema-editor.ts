@@ -79,6 +79,9 @@ export function sqliteEditor(): SchemaEditor {
     constants: sqliteConstants,
     tableNames: sql`select name from sqlite_schema where type in ('table', 'view')`,
     columnType: sqliteColumnType,
+    stopAtError:
+      '-- This drops a table. The next line is for the sqlite3 shell: remove it for another client that stops at the first error.\n' +
+      '.bail on\n',
     bracket: (suspendsKeys) =>
       suspendsKeys
         ? {
