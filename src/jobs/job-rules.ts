@@ -79,6 +79,7 @@ function scheduleOf(cron: string, timeZone: string): Schedule {
 export function jobRules(name: string, options: unknown, handler: unknown): JobRules {
   const invalid = (fault: string) => new ConfigError('invalid_job', `The job ${JSON.stringify(name)} ${fault}.`)
   if (typeof name !== 'string' || !/^[^\p{C}]{1,100}$/u.test(name)) throw invalid('needs a name of 1 to 100 characters')
+  if (typeof options === 'function') throw invalid('needs options before its handler: job(name, {}, handler)')
   if (typeof handler !== 'function') throw invalid('needs a handler: a function, or a service and one of its methods')
   const { data, error } = optionsSchema.safeParse(options)
   if (error) throw invalid(`has a bad option. ${firstIssue(error)}`)
@@ -92,7 +93,8 @@ export function jobRules(name: string, options: unknown, handler: unknown): JobR
     const schedule = cron === undefined ? undefined : scheduleOf(cron, timeZone ?? 'UTC')
     return { ...rules, schedule, handler: handler as JobRules['handler'] }
   } catch (cause) {
-    throw invalid(`has a bad cron pattern. ${(cause as Error).message}`)
+    const reason = (cause as Error).message.replace(/^CronPattern: |\.$/g, '')
+    throw invalid(`has a bad cron pattern or time zone (${reason}). Patterns look like '30 2 * * *' or '@daily'`)
   }
 }
 

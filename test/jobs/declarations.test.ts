@@ -8,6 +8,14 @@ import { never, start } from './fixture.js'
 const memory = { DATABASE_URL: 'sqlite::memory:' }
 const any = job('any', { input: z.unknown() }, () => {})
 
+it('says what a cron pattern looks like, takes nicknames, and asks for options that were left out', () => {
+  expect(() => job('bad', { cron: 'daily' }, () => {})).toThrow(/Patterns look like '30 2 \* \* \*'/)
+  for (const cron of ['@hourly', '@daily', '@weekly', '@monthly', '@yearly']) {
+    expect(() => createApp({ jobs: [job('good', { cron }, () => {})] })).not.toThrow()
+  }
+  expect(() => Reflect.apply(job, undefined, ['bad', () => {}])).toThrow('needs options before its handler')
+})
+
 it.each([{ retries: -1 }, { cron: 'daily' }, { cron: '0 0 * * *', timeZone: 'Mars/Base' }, { queue: 'undeclared' }])(
   'refuses a job with %o',
   (options) => {
