@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
+import { Arrivals } from '../http/arrivals.js'
 import { compileRoute } from '../http/compile-route.js'
 import { createServer } from '../http/create-server.js'
 import { errorFormatOf } from '../http/error-format.js'
@@ -104,7 +105,7 @@ export function createApp<
   const errors = new ErrorResponder(report, errorFormat, errorHandlingOf([options]))
   const underWay = new RequestsUnderWay()
   const fastify = createServer(
-    routesPlugin(routes, { engine, errors, underWay }),
+    routesPlugin(routes, { engine, errors, underWay, arrivals: new Arrivals() }),
     requests,
     errors,
     edge.addHeaders,

@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Engine, UnitOfWork as Unit } from '../database/engine.js'
 import { HttpError } from '../errors/index.js'
+import type { Arrivals } from './arrivals.js'
 import type { CompiledRoute } from './compile-route.js'
 import type { ErrorResponder } from './error-responder.js'
 import { Exchange, runSteps } from './exchange.js'
@@ -21,6 +22,7 @@ export interface Serving {
   readonly engine: Engine
   readonly errors: ErrorResponder
   readonly underWay: UnitsUnderWay
+  readonly arrivals: Arrivals
 }
 
 /** Answers one route's requests, each as one unit of work: serialize, commit or roll back, clean up, and then send. */
@@ -28,7 +30,7 @@ export function serveRoute(
   { steps, status, autocommit, additions, timeout, errorHandling }: CompiledRoute,
   serving: Serving,
 ): (request: FastifyRequest, reply: FastifyReply, bodyError?: Error) => void {
-  const { engine, errors, underWay } = serving
+  const { engine, errors, underWay, arrivals } = serving
   const unitOptions = { autocommit }
   const listeners = additions.flatMap(({ afterCommit }) => afterCommit ?? [])
   const conclude: (unit: Unit, exchange: Exchange) => void = listeners.length > 0 ? tellListeners : respond
@@ -153,7 +155,6 @@ export function serveRoute(
     underWay.add(unit)
     const line = lineOf(request)
     if (line) line.unit = unit
-    if (timeout === undefined) run(unit, exchange)
-    else void runWithin(timeout, unit, exchange)
+    arrivals.add(() => (timeout === undefined ? run(unit, exchange) : void runWithin(timeout, unit, exchange)))
   }
 }
