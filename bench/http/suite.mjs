@@ -13,7 +13,7 @@ import { servers } from './servers.mjs'
 export { tables } from './tables.mjs'
 export { targets } from './targets.mjs'
 
-export const defaults = { rounds: 5, seconds: 1, warmUp: 3, connections: 32 }
+export const defaults = { rounds: 5, seconds: 1, warmUp: 5, connections: 32 }
 
 export const requires = requireWrk
 
