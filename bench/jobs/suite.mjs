@@ -9,7 +9,7 @@ import { formatNumber, formatSamples } from '../report/format.mjs'
 import { atLeast } from '../report/verdicts.mjs'
 import { redisVersion, startRedis } from './redis.mjs'
 
-export const defaults = { rounds: 3, rows: 1000, warmUp: 1 }
+export const defaults = { rounds: 3, rows: 4000, warmUp: 1 }
 export const requires = redisVersion
 
 // The first is Athanor's default.
