@@ -3,7 +3,7 @@ import { expect, it } from 'vitest'
 import { z } from 'zod'
 import { clientOf } from '../http/serve.js'
 import { rawQuery, sqlite } from '../support/databases.js'
-import { never, start } from './fixture.js'
+import { eventually, never, start } from './fixture.js'
 
 const memory = { DATABASE_URL: 'sqlite::memory:' }
 const any = job('any', { input: z.unknown() }, () => {})
@@ -40,6 +40,18 @@ it('makes no table for an app with no jobs', async () => {
   const DATABASE_URL = await sqlite.createUrl()
   await start({ DATABASE_URL }, {})
   expect(await rawQuery(DATABASE_URL, "select name from sqlite_master where name like 'athanor%'")).toEqual([])
+})
+
+it('does no polling for an app with no jobs', async () => {
+  const counts = { without: 0, with: 0 }
+  const settings = { ...memory, JOBS_POLL_INTERVAL: 10 }
+  await start(settings, { database: { onQuery: () => void counts.without++ } })
+  const atStart = counts.without
+  await start(settings, { jobs: [any], database: { onQuery: () => void counts.with++ } })
+  const enough = counts.with + 20
+  await eventually(() => counts.with).toBeGreaterThan(enough)
+  expect(atStart).toBeGreaterThan(0)
+  expect(counts.without).toBe(atStart)
 })
 
 // Rows outlive releases, so this text must always open. Add to it, and never change it.

@@ -15,6 +15,17 @@ const others = 'from pg_stat_activity where datname = current_database() and pid
 describe('a queue on Redis', () => {
   requireRedis()
 
+  it("is given committed jobs in batches, under their rows' ids", async () => {
+    const settings = { DATABASE_URL: await sqlite.createUrl(), ...redisQueue(), JOBS_WORKER: false }
+    const sent: string[] = []
+    const onQuery = ({ sql }: { sql: string }) => void sent.push(sql)
+    const { db, jobs } = await start(settings, { ...options, database: { onQuery } })
+    const added = await db.transaction(() => Promise.all(Array.from({ length: 501 }, () => jobs.enqueue(ping))))
+    const prefix = `bull:${settings.QUEUE_PREFIX}-default:`
+    await eventually(() => keysUnder(prefix)).toEqual(expect.arrayContaining(added.map(({ id }) => prefix + id)))
+    expect(sent.filter((sql) => sql.startsWith('update "athanor_job"'))).toHaveLength(2)
+  })
+
   it('lets jobs wait while it is down, and logs the outage once', async () => {
     const redis = await ownRedis()
     const { app, jobs, lines } = await start({ DATABASE_URL: await sqlite.createUrl(), QUEUE_URL: redis.url }, options)
