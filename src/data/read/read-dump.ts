@@ -8,7 +8,7 @@ import { dumpVersion, markLine, type TableLine } from '../dump-format.js'
 import type { LoadOptions } from '../load-options.js'
 import { cellOf, type Stage } from '../write/stage.js'
 
-const cutOff = 'The dump is cut off or damaged. Copy it again, or make a new one'
+const cutOff = 'The dump is cut off or damaged. Copy it again as it was written, line ends included, or make a new one'
 
 async function* linesOf(text: AsyncIterable<string>): AsyncGenerator<string[]> {
   let rest = ''
