@@ -1,3 +1,5 @@
+import { execFile } from 'node:child_process'
+import { once } from 'node:events'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
 import { Engine } from '../../src/database/engine.js'
@@ -32,6 +34,18 @@ describe('SQLite', () => {
     setTimeout(() => unit.commit(), 20)
     await other.add(2)
     expect(await stored()).toEqual([1, 2])
+  })
+
+  it('opens a new file while another process is setting it up', async () => {
+    const file = join(temporaryFolder(), 'new.db')
+    const holdLock = `const db = require('better-sqlite3')(process.argv[1]).exec('begin immediate')
+      process.stdout.write('locked', () => setTimeout(() => db.exec('commit'), 300))`
+    const other = execFile(process.execPath, ['-e', holdLock, file])
+    const exited = once(other, 'exit')
+    await once(other.stdout ?? other, 'data')
+    const { write } = statementsOf(await openEngine({ url: `sqlite:${file}` }), 'sqlite')
+    expect((await write('pragma journal_mode')).rows).toEqual([['wal']])
+    await exited
   })
 
   it('gives up on another writer after busyTimeout', async () => {

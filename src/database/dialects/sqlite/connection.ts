@@ -27,6 +27,29 @@ class Rows implements Outcome {
   }
 }
 
+/** Whether a statement failed because another connection holds a lock on the file. */
+export function isBusy(error: unknown): boolean {
+  return codeOf(error)?.startsWith('SQLITE_BUSY') ?? false
+}
+
+/** Blocks the thread, for a caller that cannot wait otherwise. */
+export function sleepSync(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms)
+}
+
+/** The switch to WAL mode turns a read lock into a write lock, and SQLite fails that at once, whatever its busy timeout. */
+function setPatiently(handle: Sqlite.Database, pragma: string, deadline: number): void {
+  for (;;) {
+    try {
+      handle.pragma(pragma)
+      return
+    } catch (error) {
+      if (!isBusy(error) || performance.now() >= deadline) throw error
+      sleepSync(5)
+    }
+  }
+}
+
 /** One handle on a SQLite database, with its prepared statements. */
 export class SqliteConnection {
   readonly #handle: Sqlite.Database
@@ -35,7 +58,8 @@ export class SqliteConnection {
   constructor(path: string, busyTimeout: number, pragmas: readonly string[]) {
     this.#handle = new Sqlite(path, { timeout: busyTimeout })
     try {
-      for (const pragma of pragmas) this.#handle.pragma(pragma)
+      const deadline = performance.now() + busyTimeout
+      for (const pragma of pragmas) setPatiently(this.#handle, pragma, deadline)
       this.#handle.defaultSafeIntegers(true)
       registerFunctions(this.#handle)
     } catch (error) {

@@ -8,14 +8,13 @@ import {
   rawTransactionError,
   type TransactionMode,
 } from '../../driver.js'
-import { codeOf } from '../../driver-failures.js'
 import { drive, type Eventually, type Flow, wait } from '../../flow.js'
 import { Lock } from '../../lock.js'
 import type { Outcome, Statement } from '../../operation.js'
 import type { ConnectionSettings } from '../../options.js'
 import type { DatabaseUrl } from '../database-url.js'
 import type { ServerInfo } from '../server-info.js'
-import { SqliteConnection } from './connection.js'
+import { isBusy, SqliteConnection, sleepSync } from './connection.js'
 import { explainSqliteError } from './errors.js'
 import { SharedSync } from './shared-sync.js'
 import { beginReading, beginWriting, rollback, snapshotOn, transactionOnWriter } from './transactions.js'
@@ -52,11 +51,12 @@ export class SqliteDriver implements Driver {
     )
     let writer: SqliteConnection | undefined
     try {
-      // The writer waits for other processes in #whenUnlocked, since SQLite's own wait would stop the event loop.
-      const pragmas = ['journal_mode = wal', `synchronous = ${durability}`, 'foreign_keys = on', 'busy_timeout = 0']
+      const pragmas = ['journal_mode = wal', `synchronous = ${durability}`, 'foreign_keys = on']
       writer = new SqliteConnection(url.target, busyTimeout, pragmas)
       const about = "select sqlite_version(), file from pragma_database_list where name = 'main'"
       const [version, path] = writer.execute({ sql: about, access: 'read', reusable: false }, []).rows[0] ?? []
+      // From here on it waits for other processes in #whenUnlocked, since SQLite's own wait would stop the event loop.
+      writer.execute({ sql: 'pragma busy_timeout = 0', access: 'read', reusable: false }, [])
       this.server = { kind: 'sqlite', version: String(version), mariadb: false, collations: [] }
       this.#path = String(path)
       this.#writer = writer
@@ -159,9 +159,9 @@ export class SqliteDriver implements Driver {
         return this.#writer.execute(statement, values)
       } catch (error) {
         deadline ??= performance.now() + this.#settings.busyTimeout
-        if (!codeOf(error)?.startsWith('SQLITE_BUSY') || performance.now() >= deadline) throw error
+        if (!isBusy(error) || performance.now() >= deadline) throw error
       }
-      if (sync) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause)
+      if (sync) sleepSync(pause)
       else yield sleep(pause)
     }
   }
