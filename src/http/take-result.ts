@@ -19,6 +19,9 @@ const mediaType = /^[\w.+-]+\/[\w.+-]+( *;[ -~]+)?$/
 
 const isChunk = (value: unknown): value is Chunk => typeof value === 'string' || value instanceof Uint8Array
 
+// By its tag, since the first mention of the class would load Node's HTTP client.
+const isWebResponse = (value: unknown) => Object(value)[Symbol.toStringTag] === 'Response'
+
 function addHeaders(reply: PendingReply, defaults: Readonly<Record<string, string>>) {
   reply.headers = { ...defaults, ...reply.headers }
 }
@@ -39,6 +42,10 @@ export function resultTaker({ route, label }: FlatRoute): Take {
     const { reply } = exchange
     exchange.result = result
     if (reply.redirected) return undefined
+    if (isWebResponse(result)) {
+      const advice = 'Return its body, and set the status and headers on "reply".'
+      throw new ConfigError('invalid_response', `${label} returned a Response. ${advice}`)
+    }
     if (result !== undefined) return take(exchange, result)
     if (mayBeEmpty || !carriesBody(reply.code)) return undefined
     throw new ConfigError('missing_response', `${label} declares what it answers, but its handler returned nothing.`)
@@ -52,7 +59,16 @@ function jsonTaker(schema: z.ZodType | undefined, label: string): Take {
   }
   const serialize = schema ? serializerFor(schema, label) : anyJson
   return ({ reply }, result) => {
-    if (carriesBody(reply.code)) reply.payload = serialize(result)
+    if (!carriesBody(reply.code)) return undefined
+    const type = reply.headers?.['content-type']
+    // A browser would run the markup in a user's text, though it stands in JSON's quotes.
+    if (type !== undefined && !/json/i.test(String(type))) {
+      throw new ConfigError(
+        'invalid_response',
+        `${label} sends JSON, but sets another Content-Type. Give it "produces".`,
+      )
+    }
+    reply.payload = serialize(result)
     return undefined
   }
 }

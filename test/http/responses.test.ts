@@ -35,6 +35,11 @@ const { app, logged, ...client } = await serve({
     get('/png', { produces: ['image/png', 'image/gif'] }, () => new Uint8Array([0, 1, 255, 2]).subarray(1, 3)),
     get('/blob', { produces: 'application/pdf' }, () => new Blob(['%PDF'], { type: 'text/html' })),
     get('/undeclared', () => new Blob(['a']).stream()),
+    get('/web', () => new Response('gone', { status: 404 })),
+    get('/typed', { query: text }, ({ query, reply }) => {
+      reply.header('Content-Type', query.text)
+      return '<b>x</b>'
+    }),
     get('/events', { events: text }, async function* () {}),
   ],
   openapi: { docs: false },
@@ -116,6 +121,18 @@ describe('text and bytes', () => {
   it('are a logged mistake on a route that does not declare them', async () => {
     expect((await client.get('/undeclared')).status).toBe(500)
     expect(logged()).toContain('invalid_response')
+  })
+
+  it('are not taken from a web Response', async () => {
+    expect((await client.get('/web')).status).toBe(500)
+    expect(logged()).toContain('returned a Response')
+  })
+
+  it('are not made of JSON by a Content-Type alone, though JSON may have a type of its own', async () => {
+    expect((await raw('/typed', 'text/html')).statusCode).toBe(500)
+    expect(logged()).toContain('sets another Content-Type')
+    const own = await raw('/typed', 'application/vnd.api+json')
+    expect([own.headers['content-type'], own.json()]).toEqual([expect.stringContaining('vnd.api+json'), '<b>x</b>'])
   })
 
   it('cannot be declared beside a response schema', async () => {
