@@ -4,7 +4,7 @@ import { belongsTo, connect, DefaultBase, describeModel, field, IdentityBase, ma
 import { describe, expect, it } from 'vitest'
 import { pull } from '../../src/migrations/pull/pull.js'
 import { Catalog } from '../../src/model/catalog.js'
-import { atEnd, databases, rawQuery, sqlite, type TestDatabase } from '../support/databases.js'
+import { atEnd, databases, mysql, rawQuery, sqlite, type TestDatabase } from '../support/databases.js'
 import { root } from '../support/process.js'
 import { pulled, saved } from './files.js'
 
@@ -110,4 +110,30 @@ it('writes source that compiles, and is formatted', async () => {
   expect(run('tsc', ['-p', dirname(config)])).toMatchObject({ status: 0, stdout: '' })
   for (const { source } of [related, odd])
     expect(run('biome', ['format', '--stdin-file-path=src/pulled.ts'], source).stdout).toBe(source)
+})
+
+describe('pull of what only MySQL has', () => {
+  mysql.required()
+
+  it('lists a column that the database updates, and keeps migrations from its table', async () => {
+    const url = await mysql.createUrl()
+    const touched = 'timestamp not null default current_timestamp on update current_timestamp'
+    await rawQuery(url, `create table customer (id integer primary key, touched ${touched})`)
+    const { source, unmapped } = await pull(await connected(url, []))
+    expect(unmapped).toEqual([expect.stringMatching(/sets "touched" to current_timestamp.* at each update/i)])
+    expect(source).toContain('managed: false')
+  })
+
+  it('can refer to an unsigned key by a column of that type', async () => {
+    const url = await mysql.createUrl()
+    await rawQuery(url, 'create table customer (id int unsigned auto_increment primary key)')
+    class Customer extends IdentityBase('Customer', {}) {}
+    class Sale extends IdentityBase('Sale', {
+      customerId: field.int().columnType({ mysql: 'int unsigned' }),
+      customer: () => belongsTo(Customer),
+    }) {}
+    const db = await connected(url, [Customer, Sale])
+    await db.createAll()
+    await expect(rawQuery(url, 'insert into sale (customer_id) values (1)')).rejects.toThrow(/foreign key/i)
+  })
 })

@@ -13,6 +13,8 @@ export interface FoundColumn {
   readonly default: string | undefined
   /** Where the default is a constant: its text, unquoted. Bytes are `\x` and hex. */
   readonly constant: string | undefined
+  /** What the database sets it to at each update of its row, as SQL. */
+  readonly onUpdate?: string | undefined
   /** A `computed` column takes no writes. */
   readonly generated: 'identity' | 'sequence' | 'computed' | undefined
 }

@@ -86,6 +86,8 @@ export function fieldSource(model: ModelDraft, field: FieldDraft, database: stri
   const label = JSON.stringify(column.name)
   if (writable && column.default !== undefined && !fallback)
     model.unmapped.push(`The default of ${label}, ${column.default}, is left out.`)
+  if (writable && column.onUpdate)
+    model.unmapped.push(`The database sets ${label} to ${column.onUpdate} at each update, which is left out.`)
   if (writable && column.generated && !field.refers)
     model.unmapped.push(`The database numbers ${label}, which is not the whole key. Give it in each new row.`)
   if (!column.type)

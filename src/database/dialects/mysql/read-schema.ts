@@ -52,6 +52,7 @@ function columnOf(row: Row, server: ServerInfo): FoundColumn {
     nullable: nullable === 'YES',
     default: fallback,
     constant: constantOf(fallback, 'backslashes'),
+    onUpdate: /on update (\S+)/i.exec(extra)?.[1],
     generated: /(?:stored|virtual) generated/i.test(extra)
       ? 'computed'
       : extra.includes('auto_increment')
