@@ -13,3 +13,8 @@ export async function within<T>(ms: number, work: T | PromiseLike<T>): Promise<T
     clearTimeout(timer)
   }
 }
+
+/** Blocks the thread, for a caller that cannot wait otherwise. */
+export function sleepSync(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms)
+}

@@ -1,6 +1,7 @@
 import { write, writeSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { outsideContext } from '../context.js'
+import { sleepSync } from '../time-limit.js'
 import { openSink, type Sink, type SinkTarget } from './sink.js'
 import { tellStderr } from './tell-stderr.js'
 import { type LossNotice, patienceMs, type Writer } from './writer.js'
@@ -139,7 +140,7 @@ export class DescriptorWriter implements Writer {
   }
 
   readonly #drainNow = (): void => {
-    const pause = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, retryMs)
+    const pause = () => sleepSync(retryMs)
     // Node lets the thread pool finish before it exits. The pause only keeps that batch ahead of these.
     if (this.#inFlight) pause()
     for (let batch = this.#next(); batch; batch = this.#next()) {

@@ -1,8 +1,10 @@
 import Sqlite from 'better-sqlite3'
 import { LRUCache } from 'lru-cache'
+import { sleepSync } from '../../../time-limit.js'
 import { closedError, preparedLimit } from '../../driver.js'
 import { codeOf, statementFailure } from '../../driver-failures.js'
 import type { Outcome, Statement } from '../../operation.js'
+import { isBusy } from './errors.js'
 import { registerFunctions } from './functions.js'
 
 type Prepared = Sqlite.Statement<[unknown[]], unknown[]>
@@ -25,16 +27,6 @@ class Rows implements Outcome {
   get columns(): string[] {
     return this.#prepared.columns().map((column) => column.name)
   }
-}
-
-/** Whether a statement failed because another connection holds a lock on the file. */
-export function isBusy(error: unknown): boolean {
-  return codeOf(error)?.startsWith('SQLITE_BUSY') ?? false
-}
-
-/** Blocks the thread, for a caller that cannot wait otherwise. */
-export function sleepSync(ms: number): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms)
 }
 
 /** The switch to WAL mode turns a read lock into a write lock, and SQLite fails that at once, whatever its busy timeout. */

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { TransactionError, UnavailableError } from '../../../errors/database-errors.js'
 import { ConfigError } from '../../../errors/usage-errors.js'
+import { sleepSync } from '../../../time-limit.js'
 import {
   closedError,
+  control,
   type Driver,
   type DriverTransaction,
   rawTransactionError,
@@ -14,8 +16,8 @@ import type { Outcome, Statement } from '../../operation.js'
 import type { ConnectionSettings } from '../../options.js'
 import type { DatabaseUrl } from '../database-url.js'
 import type { ServerInfo } from '../server-info.js'
-import { isBusy, SqliteConnection, sleepSync } from './connection.js'
-import { explainSqliteError } from './errors.js'
+import { SqliteConnection } from './connection.js'
+import { explainSqliteError, isBusy } from './errors.js'
 import { SharedSync } from './shared-sync.js'
 import { beginReading, beginWriting, rollback, snapshotOn, transactionOnWriter } from './transactions.js'
 
@@ -56,7 +58,7 @@ export class SqliteDriver implements Driver {
       const about = "select sqlite_version(), file from pragma_database_list where name = 'main'"
       const [version, path] = writer.execute({ sql: about, access: 'read', reusable: false }, []).rows[0] ?? []
       // From here on it waits for other processes in #whenUnlocked, since SQLite's own wait would stop the event loop.
-      writer.execute({ sql: 'pragma busy_timeout = 0', access: 'read', reusable: false }, [])
+      writer.execute(control('pragma busy_timeout = 0'), [])
       this.server = { kind: 'sqlite', version: String(version), mariadb: false, collations: [] }
       this.#path = String(path)
       this.#writer = writer

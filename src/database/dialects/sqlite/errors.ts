@@ -9,6 +9,11 @@ function namesIn(subject: string, sql: string): ConstraintNames {
   return { table, columns: subject.slice(table.length + 1).split(`, ${table}.`) }
 }
 
+/** Whether a statement failed because another connection holds a lock on the file. */
+export function isBusy(error: unknown): boolean {
+  return codeOf(error)?.startsWith('SQLITE_BUSY') ?? false
+}
+
 /** The code decides the kind. SQLite gives the names only in its message, which never quotes a value. */
 export function explainSqliteError(error: unknown, sql: string): Error | ConstraintFailure {
   const driverCode = codeOf(error)
@@ -33,7 +38,7 @@ export function explainSqliteError(error: unknown, sql: string): Error | Constra
     const kind = restricted ? 'referred' : foreignKeySide(sql)
     return { kind, driverCode, table: kind === 'reference' ? tableWrittenBy(sql) : undefined }
   }
-  if (driverCode?.startsWith('SQLITE_BUSY')) return failure('lock_timeout', driverCode)
+  if (isBusy(error)) return failure('lock_timeout', driverCode)
   if (driverCode?.startsWith('SQLITE_READONLY')) return failure('read_only', driverCode)
   if (driverCode === 'SQLITE_FULL') return failure('disk_full', driverCode)
   // The commit is in the log by then, where a restart may find it.
