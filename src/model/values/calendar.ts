@@ -4,6 +4,7 @@
 const daysIn400Years = 146_097
 /** From 1 March of the year -400 to 1 January 1970. */
 const daysBeforeEpoch = 719_468 + daysIn400Years
+const monthLengths = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 
 function daysBeforeYear(year: number): number {
   const centuries = (year / 100) | 0
@@ -13,6 +14,13 @@ function daysBeforeYear(year: number): number {
 /** From March on, each five months have 153 days. */
 function daysBeforeMonth(month: number): number {
   return ((month * 153 + 2) / 5) | 0
+}
+
+/** Whether there is such a day, from the year 1 on. January is month 1. */
+export function isInCalendar(year: number, month: number, day: number): boolean {
+  if (year < 1 || day < 1) return false
+  if (month === 2 && day === 29) return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
+  return day <= (monthLengths[month] ?? 0)
 }
 
 /** The days from 1 January 1970 to a date of the years 0 to 9999. January is month 1. */

@@ -1,3 +1,4 @@
+import { isInCalendar } from './calendar.js'
 import { InvalidValue } from './invalid-value.js'
 
 const datePattern = /^(\d{4})-(\d\d?)-(\d\d?)$/
@@ -6,18 +7,11 @@ const instantPattern =
 const earliest = Date.parse('0001-01-01T00:00:00.000Z')
 const latest = Date.parse('9999-12-31T23:59:59.999Z')
 
-function daysIn(year: number, month: number): number {
-  if (month !== 2) return [4, 6, 9, 11].includes(month) ? 30 : 31
-  return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28
-}
-
 /** Reads a calendar day, and writes it as YYYY-MM-DD. A `Date` is refused: its day depends on a time zone. */
 export function parseDate(input: unknown): string {
   const [, year, month = '', day = ''] = (typeof input === 'string' && datePattern.exec(input)) || []
   if (!year) throw new InvalidValue('Expected a date as YYYY-MM-DD')
-  if (+year < 1 || +month < 1 || +month > 12 || +day < 1 || +day > daysIn(+year, +month)) {
-    throw new InvalidValue('Expected a day that is in the calendar')
-  }
+  if (!isInCalendar(+year, +month, +day)) throw new InvalidValue('Expected a day that is in the calendar')
   return `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`
 }
 

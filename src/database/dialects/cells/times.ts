@@ -1,9 +1,8 @@
-import { dayNumberOf } from '../../../model/values/calendar.js'
+import { dayNumberOf, isInCalendar } from '../../../model/values/calendar.js'
 import { unreadable } from './unreadable.js'
 
 const day = /^\d{4}-\d\d-\d\d(?:[T ]00:00(?::00(?:\.0+)?)?(?:Z|\+00(?::00)?)?)?$/
 const instant = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z| ?[+-]\d\d(?::?\d\d){0,2})?)?$/
-const monthLengths = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 
 function pair(text: string, at: number): number {
   return (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48
@@ -13,13 +12,8 @@ function yearOf(text: string): number {
   return pair(text, 0) * 100 + pair(text, 2)
 }
 
-function isInCalendar(text: string): boolean {
-  const year = yearOf(text)
-  const month = pair(text, 5)
-  const date = pair(text, 8)
-  if (year === 0 || date === 0) return false
-  if (month === 2 && date === 29) return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
-  return date <= (monthLengths[month] ?? 0)
+function beginsWithRealDay(text: string): boolean {
+  return isInCalendar(yearOf(text), pair(text, 5), pair(text, 8))
 }
 
 /** The seconds by which a zone such as `+05:30` is ahead of UTC. */
@@ -30,13 +24,13 @@ function offsetOf(zone: string): number {
 
 /** Reads a day. A timestamp at midnight is one too. */
 export function decodeDate(cell: unknown): string {
-  if (typeof cell !== 'string' || !day.test(cell) || !isInCalendar(cell)) throw unreadable('a date')
+  if (typeof cell !== 'string' || !day.test(cell) || !beginsWithRealDay(cell)) throw unreadable('a date')
   return cell.length === 10 ? cell : cell.slice(0, 10)
 }
 
 /** Reads an instant, to the millisecond. Text with no offset is UTC. */
 export function decodeDateTime(cell: unknown): Date {
-  if (typeof cell !== 'string' || !instant.test(cell) || !isInCalendar(cell)) throw unreadable('a date and time')
+  if (typeof cell !== 'string' || !instant.test(cell) || !beginsWithRealDay(cell)) throw unreadable('a date and time')
   const { length } = cell
   const hasSeconds = cell[16] === ':'
   const hour = length > 10 ? pair(cell, 11) : 0
