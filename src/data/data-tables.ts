@@ -75,14 +75,6 @@ export function requireTable({ name, managed, found }: DataTable): void {
   )
 }
 
-/** Puts each table after those that it refers to, as far as cycles allow. */
-export function referredFirst(tables: readonly DataTable[]): DataTable[] {
-  const unvisited = new Set(tables)
-  const visit = (table: DataTable): DataTable[] =>
-    unvisited.delete(table) ? [...tablesReferredTo(table, tables).flatMap(visit), table] : []
-  return tables.flatMap(visit)
-}
-
 /** The database's own keys count, since it may have some that no relation declares. */
 export function tablesReferredTo(table: DataTable, among: readonly DataTable[]): DataTable[] {
   const targets = (table.found ?? table).foreignKeys.map(({ target }) => target)

@@ -6,9 +6,10 @@ import { execute } from '../database/operation.js'
 import { defaultBind } from '../database/options.js'
 import { AthanorError } from '../errors/athanor-error.js'
 import { toJsonValue } from '../model/scalar.js'
+import { referredFirst } from '../model/table-order.js'
 import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
-import { type DataTable, dataTables, referredFirst, requireTable } from './data-tables.js'
+import { type DataTable, dataTables, requireTable, tablesReferredTo } from './data-tables.js'
 import { dumpStart, type EndLine, type TableLine } from './dump-format.js'
 import type { TableCount } from './load.js'
 import type { Reporter } from './load-options.js'
@@ -110,7 +111,7 @@ export async function dump(
 ): Promise<TableCount[]> {
   const { engine } = internalsOf(db)
   const found = await dataTables(internalsOf(db))
-  const tables = referredFirst(found.tables)
+  const tables = referredFirst(found.tables, tablesReferredTo)
   tables.forEach(requireTable)
   await tellOfOmissions(db, found, reporter)
 

@@ -1,14 +1,17 @@
 import type { ForeignKey, Table } from './table.js'
 
+function targetsOf<T extends Table>({ foreignKeys }: T, among: readonly T[]): T[] {
+  return foreignKeys.flatMap(({ target }) => among.find(({ name }) => name === target) ?? [])
+}
+
 /** Puts each table after those that it refers to, as far as cycles allow. */
-export function referredFirst(tables: readonly Table[]): Table[] {
-  const unvisited = new Map(tables.map((table) => [table.name, table]))
-  const visit = (name: string): Table[] => {
-    const table = unvisited.get(name)
-    unvisited.delete(name)
-    return table ? [...table.foreignKeys.flatMap(({ target }) => visit(target)), table] : []
-  }
-  return tables.flatMap(({ name }) => visit(name))
+export function referredFirst<T extends Table>(
+  tables: readonly T[],
+  referredTo: (table: T, among: readonly T[]) => T[] = targetsOf,
+): T[] {
+  const unvisited = new Set(tables)
+  const visit = (table: T): T[] => (unvisited.delete(table) ? [...referredTo(table, tables).flatMap(visit), table] : [])
+  return tables.flatMap(visit)
 }
 
 /** The foreign keys that close a cycle among tables in this order, each with its table. */

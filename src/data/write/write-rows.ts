@@ -9,9 +9,10 @@ import {
   UnavailableError,
 } from '../../errors/database-errors.js'
 import type { Catalog } from '../../model/catalog.js'
+import { referredFirst } from '../../model/table-order.js'
 import { suffixedSlug } from '../../repository/writes/slug.js'
 import { DataError } from '../data-error.js'
-import { type DataTable, referredFirst, tablesReferredTo } from '../data-tables.js'
+import { type DataTable, tablesReferredTo } from '../data-tables.js'
 import type { Reporter } from '../load-options.js'
 import { checkReference, classReferences, foreignReferences } from './check-references.js'
 import { Inserter } from './insert-rows.js'
@@ -48,9 +49,8 @@ export class RowWriter {
     this.#stage = stage
     this.#catalog = catalog
     this.#reporter = reporter
-    this.#unwritten = new Set(
-      referredFirst(stage.tables.filter((table) => stage.counts.has(table) || stage.lastKeys.has(table))),
-    )
+    const touched = stage.tables.filter((table) => stage.counts.has(table) || stage.lastKeys.has(table))
+    this.#unwritten = new Set(referredFirst(touched, tablesReferredTo))
     this.#total = [...stage.counts.values()].reduce((sum, count) => sum + count, 0)
   }
 
