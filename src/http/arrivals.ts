@@ -15,19 +15,13 @@ interface Arrival {
  * for all of them in a row, which takes far less CPU than going from one to the next for each request.
  */
 export class Arrivals {
+  /** While it holds any, a batch is under way or scheduled. */
   readonly #waiting: Arrival[] = []
-  #scheduled = false
 
   /** Calls `start` at the end of this turn, in the caller's async context. It must not throw. */
   add(start: () => void): void {
+    if (this.#waiting.length === 0) setImmediate(() => this.#startBatch())
     this.#waiting.push({ context: new AsyncResource('athanor.request'), start })
-    this.#schedule()
-  }
-
-  #schedule() {
-    if (this.#scheduled || this.#waiting.length === 0) return
-    this.#scheduled = true
-    setImmediate(() => this.#startBatch())
   }
 
   #startBatch() {
@@ -39,7 +33,6 @@ export class Arrivals {
       if (performance.now() > deadline) break
     }
     this.#waiting.splice(0, started)
-    this.#scheduled = false
-    this.#schedule()
+    if (this.#waiting.length > 0) setImmediate(() => this.#startBatch())
   }
 }
