@@ -94,7 +94,7 @@ export function jobRules(name: string, options: unknown, handler: unknown): JobR
     return { ...rules, schedule, handler: handler as JobRules['handler'] }
   } catch (cause) {
     const reason = (cause as Error).message.replace(/^CronPattern: |\.$/g, '')
-    throw invalid(`has a bad cron pattern or time zone (${reason}). Patterns look like '30 2 * * *' or '@daily'`)
+    throw invalid(`has a bad cron pattern (${reason}). Patterns look like '30 2 * * *' or '@daily'`)
   }
 }
 
