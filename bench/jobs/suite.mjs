@@ -1,10 +1,10 @@
 import { truncateSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { BenchError } from '../harness/bench-error.mjs'
-import { startChild } from '../harness/child.mjs'
 import { createDatabase } from '../harness/databases.mjs'
 import { interleave } from '../harness/rounds.mjs'
 import { median } from '../harness/statistics.mjs'
+import { startTasks } from '../harness/tasks.mjs'
 import { formatNumber, formatSamples } from '../report/format.mjs'
 import { atLeast } from '../report/verdicts.mjs'
 import { redisVersion, startRedis } from './redis.mjs'
@@ -28,9 +28,9 @@ const contenders = {
 const patience = 60_000
 
 async function runTrial(name, child, trial) {
-  const result = await Promise.race([child.ask(trial), sleep(patience, undefined, { ref: false })])
-  if (!result) throw new BenchError(`${name} did not finish ${trial.count} jobs in ${patience} ms.`)
-  const { ranOnce, completed, ...sample } = result
+  const answer = await Promise.race([child.run('trial', trial), sleep(patience, undefined, { ref: false })])
+  if (!answer) throw new BenchError(`${name} did not finish ${trial.count} jobs in ${patience} ms.`)
+  const { ranOnce, completed, ...sample } = answer.result
   if (ranOnce !== trial.count || completed !== trial.count) {
     throw new BenchError(`Of ${trial.count} jobs, ${name} ran ${ranOnce} exactly once, and completed ${completed}.`)
   }
@@ -45,8 +45,7 @@ export async function measure(database, { rounds, rows: count, warmUp, node }) {
   const children = {}
   for (const [name, { script, redis }] of Object.entries(contenders)) {
     const input = { url, redisUrl: await startRedis(...redis), concurrencies, relayed: engines[database].relayed }
-    children[name] = startChild(new URL(script, import.meta.url), input, node)
-    await children[name].receive()
+    children[name] = await startTasks(new URL(script, import.meta.url), input, node)
   }
 
   const works = Object.keys(modes).flatMap((mode) => concurrencies.map((concurrency) => ({ mode, concurrency })))

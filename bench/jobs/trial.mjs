@@ -1,5 +1,7 @@
 // What both contenders do, each in its own process. The harness asks for one trial at a time.
 
+import { offerTasks } from '../servers/offer-tasks.mjs'
+
 const producers = 32
 const payload = (number) => ({ number, to: 'reader@example.com', subject: 'A new book is out' })
 
@@ -54,8 +56,5 @@ async function trial(queue, mode, count) {
 
 /** Answers the harness. `queueFor(concurrency)` gives `{ enqueue, release, running, completed }`. */
 export function serveTrials(queueFor) {
-  process.on('message', async ({ mode, concurrency, count }) => {
-    if (mode) process.send(await trial(queueFor(concurrency), mode, count))
-  })
-  process.send('ready')
+  offerTasks({ trial: ({ mode, concurrency, count }) => trial(queueFor(concurrency), mode, count) })
 }

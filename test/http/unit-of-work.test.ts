@@ -1,5 +1,6 @@
 import { ConflictError, type Database, field, get, IdentityBase, post, provide, type Routes } from 'athanor'
 import { describe, expect, it } from 'vitest'
+import { gate } from '../database/fixture.js'
 import { databases, postgres, rawQuery, sqlite } from '../support/databases.js'
 import { serve } from './serve.js'
 
@@ -7,22 +8,14 @@ class Note extends IdentityBase('Note', { text: field.string({ max: 20 }).unique
 
 const write = (db: Database, text = 'a') => db.repository(Note).add({ text })
 
-function signal() {
-  let resolve = () => {}
-  const promise = new Promise<void>((done) => {
-    resolve = done
-  })
-  return { promise, resolve }
-}
-
 /** A route that writes, and then keeps its transaction open until it is released. */
 function heldWrite() {
-  const [written, released] = [signal(), signal()]
+  const [written, released] = [gate(), gate()]
   const route = post('/held', async ({ db }) => {
-    await write(db).then(written.resolve)
-    await released.promise
+    await write(db).then(written.open)
+    await released.opened
   })
-  return { route, written: written.promise, release: released.resolve }
+  return { route, written: written.opened, release: released.open }
 }
 
 describe.each(databases)('a request on $name', ({ required, createUrl }) => {
@@ -111,7 +104,7 @@ describe.each(databases)('a request on $name', ({ required, createUrl }) => {
   })
 
   it("keeps a promise that outlives it out of another request's transaction", async () => {
-    const { promise: begun, resolve: begin } = signal()
+    const { opened: begun, open: begin } = gate()
     let leftOver: Promise<unknown> | undefined
     const api = await start([
       post('/first', async ({ db }) => {
