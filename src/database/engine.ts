@@ -93,6 +93,11 @@ export class Engine {
     return driveAsync(this.#executor.transaction<T>(work, false, options))
   }
 
+  /** Whether a transaction that began here would be outermost, and so could be given `retries`. */
+  get canRetry(): boolean {
+    return new Scope(this.#rules, 'explicit', this.#executor.ambient.get()).outermost
+  }
+
   transactionSync<T>(work: () => T, options?: TransactionOptions): T {
     return drive(this.#executor.transaction<T>(work, true, options)) as T
   }

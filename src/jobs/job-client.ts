@@ -1,10 +1,9 @@
-import { createHash } from 'node:crypto'
 import { z } from 'zod'
-import { ConfigError, DuplicateKeyError, JobStateError, QueryError, ValidationError } from '../errors/index.js'
+import { ConfigError, JobStateError, QueryError, ValidationError } from '../errors/index.js'
 import { logScope } from '../log/logger.js'
 import type { Database } from '../repository/database.js'
+import { internalsOf } from '../repository/internals.js'
 import type { EnqueueOptions, JobFilter, JobOf, JobRecord, JobState, Jobs } from '../repository/job-queue.js'
-import type { NewRow } from '../repository/types/input.js'
 import type { Job } from './job.js'
 import { decodeInput, encodeInput } from './job-input.js'
 import { firstIssue, priorities } from './job-rules.js'
@@ -110,15 +109,16 @@ export class JobClient implements Jobs {
       runAt,
       checkAt: runAt,
       key,
-      activeKey:
-        key &&
-        createHash('sha256')
-          .update(JSON.stringify([job.name, key]))
-          .digest('base64url'),
     }
-    const { row, created } = key ? await this.#addOnce(values) : { row: await this.#rows.add(values), created: true }
-    if (created) this.#db.afterCommit(() => this.#events.added())
-    return { id: row.id, duplicate: !created }
+    const add = async () => {
+      const row = await this.#rows.add(values)
+      this.#db.afterCommit(() => this.#events.added())
+      return row
+    }
+    if (!key) return { id: (await add()).id, duplicate: false }
+    // On MySQL, those who wait for a new key may deadlock with each other when its first taker rolls back.
+    const retries = internalsOf(this.#db).engine.canRetry ? 5 : 0
+    return this.#db.transaction(() => this.#store.keys.take(job.name, key, add), { retries })
   }
 
   async get(id: string): Promise<JobRecord> {
@@ -138,46 +138,23 @@ export class JobClient implements Jobs {
 
   retry(id: string): Promise<JobRecord> {
     const changes = { ...waiting(), failures: 0, lapses: 0 }
-    return this.#move(id, 'retried', ['failed', 'cancelled'], changes, () => this.#events.added())
+    return this.#db.transaction(() => {
+      this.#db.afterCommit(() => this.#events.added())
+      return this.#move(id, 'retried', ['failed', 'cancelled'], changes)
+    })
   }
 
   cancel(id: string): Promise<JobRecord> {
-    return this.#move(id, 'cancelled', ['waiting', 'running'], finishing('cancelled'), () => this.#events.cancelled(id))
-  }
-
-  /** Adds a job, or else locks the one that holds its key, so that no worker starts it before the caller has committed. */
-  async #addOnce(values: NewRow<typeof JobRow>): Promise<{ row: JobRow; created: boolean }> {
-    let released: string | undefined
-    const attempt = async () => {
-      const found = await this.#rows.getOrCreate(values, { on: ['activeKey'] })
-      if (found.created) return found
-      const { id } = found.row
-      // MySQL's repeatable read would show the old holder for ever, and a job too many is better than one too few.
-      if (id === released) return { row: await this.#rows.add({ ...values, activeKey: null }), created: true }
-      // By id, as a claim does: MySQL would lock the key's index first, and the two would deadlock.
-      const [holder] = await this.#rows.list({ where: { id }, lock: true })
-      if (holder?.activeKey) return found
-      released = id
-      return undefined
-    }
-    for (;;) {
-      try {
-        const outcome = await this.#db.transaction(attempt)
-        if (outcome) return outcome
-      } catch (error) {
-        // The key changed hands twice while `getOrCreate` looked.
-        if (!(error instanceof DuplicateKeyError)) throw error
-      }
-    }
-  }
-
-  #move(id: string, done: string, from: JobState[], changes: Changes, tell: () => void): Promise<JobRecord> {
     return this.#db.transaction(async () => {
-      const { state } = await this.#rows.get(id, { lock: true })
-      if (!from.includes(state))
-        throw new JobStateError(`The job is ${state}. Only a ${from.join(' or ')} one can be ${done}.`)
-      this.#db.afterCommit(tell)
-      return recordOf(await this.#rows.update(id, changes))
+      this.#db.afterCommit(() => this.#events.cancelled(id))
+      await this.#store.keys.release(await this.#rows.get(id))
+      return this.#move(id, 'cancelled', ['waiting', 'running'], finishing('cancelled'))
     })
+  }
+
+  async #move(id: string, done: string, from: JobState[], changes: Changes): Promise<JobRecord> {
+    const { state } = await this.#rows.get(id, { lock: true })
+    if (from.includes(state)) return recordOf(await this.#rows.update(id, changes))
+    throw new JobStateError(`The job is ${state}. Only a ${from.join(' or ')} one can be ${done}.`)
   }
 }

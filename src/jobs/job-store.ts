@@ -3,6 +3,7 @@ import { increment } from '../repository/increment.js'
 import { groupBy } from '../repository/lists.js'
 import type { Repository } from '../repository/repository.js'
 import type { OrderBy } from '../repository/types/where.js'
+import { JobKeys } from './job-keys.js'
 import { type Changes, type Filter, JobRow, LeaseRow } from './job-tables.js'
 import { RowChanger } from './row-changer.js'
 import { SharedMove } from './shared-move.js'
@@ -30,7 +31,7 @@ function stillRunning(claimed: readonly JobRow[]): Filter {
 /** The changes that end a job. */
 export function finishing(state: 'completed' | 'failed' | 'cancelled'): Changes {
   const now = new Date()
-  return { state, finishedAt: now, checkAt: now, activeKey: null, worker: null }
+  return { state, finishedAt: now, checkAt: now, worker: null }
 }
 
 /** The changes that make a job wait, for `delay` more milliseconds. */
@@ -47,6 +48,7 @@ export function handingBack(): Changes {
 /** Every move of a job from one state to another that a worker makes. Each is safe beside any number of other workers. */
 export class JobStore {
   readonly rows: Repository<typeof JobRow>
+  readonly keys: JobKeys
   readonly #leases: Repository<typeof LeaseRow>
   readonly #db: Database
   readonly #claims: SharedMove<string>
@@ -60,6 +62,7 @@ export class JobStore {
   ) {
     this.#db = db
     this.rows = db.repository(JobRow)
+    this.keys = new JobKeys(db)
     this.#leases = db.repository(LeaseRow)
     const changer = new RowChanger(db)
     this.#claims = new SharedMove(db, (ids, onLocked) => changer.change(ids, due(), this.#starting(), onLocked))
@@ -166,9 +169,11 @@ export class JobStore {
   /** Deletes a batch of the jobs that ended in a state more than `age` ago. Gives true where there may be more. */
   async prune(state: 'completed' | 'failed' | 'cancelled', age: number): Promise<boolean> {
     const old: Filter = { state, checkAt: { lte: after(-age) } }
-    const found = await this.rows.select(['id'], { where: old, orderBy: { checkAt: 'asc' }, limit: batchSize })
+    const oldest = { where: old, orderBy: { checkAt: 'asc' }, limit: batchSize } as const
+    const found = await this.rows.select(['id', 'name', 'key'], oldest)
     if (found.length === 0) return false
-    return (await this.rows.deleteWhere({ ...old, id: { in: idsOf(found) } })) === batchSize
+    const spent = await this.#db.transaction(() => this.keys.forget(found))
+    return (await this.rows.deleteWhere({ ...old, id: { in: idsOf(spent) } })) === batchSize
   }
 
   /** Forgets the workers that have stopped or have nothing to do. */
@@ -188,8 +193,6 @@ export class JobStore {
     return {
       state: 'running',
       startedAt,
-      // The attempt may read before a later change is made, so that change needs a job of its own.
-      activeKey: null,
       worker: this.#worker,
       checkAt: after(this.lease),
       attempts: increment(1),

@@ -18,8 +18,6 @@ export class JobRow extends UUIDv7Base(
     /** The priority, negated so that the order of claims runs one way through one index. */
     rank: field.int(),
     key: field.string().nullable(),
-    /** A hash of the name and key, held only until the job is first claimed, or is cancelled. */
-    activeKey: field.string({ max: 43 }).nullable().unique(),
     /** It only ever rises, so it also tells the current attempt from one that has lost its lease. */
     attempts: field.int().default(0),
     failures: field.int().default(0),
@@ -49,6 +47,16 @@ export type Filter = Where<typeof JobRow>
 /** New values for a job's row. */
 export type Changes = FieldChanges<typeof JobRow>
 
+/**
+ * A hash of a job's name and key, and the last job that took it. That job holds the key until it first starts.
+ * A unique column of the job's own row would not do: InnoDB locks the gaps of such an index, and locks it before the row.
+ */
+export class KeyRow extends DefaultBase(
+  'JobKey',
+  { id: field.string({ max: 43 }).primaryKey(), job: field.uuid().nullable() },
+  { table: 'athanor_job_key' },
+) {}
+
 /** When a job with a cron pattern is next enqueued. */
 export class ScheduleRow extends DefaultBase(
   'Schedule',
@@ -67,4 +75,4 @@ export class LeaseRow extends DefaultBase(
 ) {}
 
 /** The tables of an app that has jobs. */
-export const jobsFormat: TableFormat = { name: 'jobs', models: [JobRow, ScheduleRow, LeaseRow], upgrades: [] }
+export const jobsFormat: TableFormat = { name: 'jobs', models: [JobRow, KeyRow, ScheduleRow, LeaseRow], upgrades: [] }

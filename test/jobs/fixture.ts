@@ -69,7 +69,7 @@ function reused(database: TestDatabase) {
     if (!used) atEnd(() => (url = undefined))
     url ??= database.createUrl()
     const ready = await url
-    const tables = used ? ['note', 'athanor_job', 'athanor_schedule'] : []
+    const tables = used ? ['note', 'athanor_job', 'athanor_job_key', 'athanor_schedule'] : []
     await Promise.all(tables.map((table) => rawQuery(ready, `delete from ${table}`)))
     return ready
   }

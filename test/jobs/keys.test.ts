@@ -1,10 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { job } from 'athanor'
+import { JobStateError, job } from 'athanor'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
-import { bullmq, embedded, eventually, gate, Note, reaches, start } from './fixture.js'
+import { rawQuery } from '../support/databases.js'
+import { bullmq, embedded, eventually, gate, Note, never, reaches, start } from './fixture.js'
 
 const key = { key: 'k' }
+const distant = { ...key, delay: never }
+const idle = job('idle', {}, () => {})
 
 describe.each([...embedded, ...bullmq])('a key on $name', ({ use, kind }) => {
   const settings = use()
@@ -60,6 +63,111 @@ describe.each([...embedded, ...bullmq])('a key on $name', ({ use, kind }) => {
     }
     await Promise.all([write(), write(), write()])
     await eventually(() => most).toBe(45)
+  })
+
+  it('fails no writer and no worker while it keeps changing hands', async () => {
+    const errors: unknown[] = []
+    const index = job('index', {}, () => {})
+    const { db, jobs } = await start(settings, { jobs: [index], onError: (error) => errors.push(error) })
+    const ids = new Set<string>()
+    const write = async (writer: number) => {
+      while (ids.size < 60) {
+        await db.transaction(async () => {
+          await db.repository(Note).add({ text: 'changed' })
+          ids.add((await jobs.enqueue(index, undefined, key)).id)
+        })
+        await sleep(writer * 2)
+      }
+    }
+    await Promise.all([1, 2, 3].map(write))
+    await eventually(() => jobs.count({ state: 'completed' })).toBe(ids.size)
+    expect(errors).toEqual([])
+  })
+
+  it('stays with one job while rivals cancel that and enqueue another', async () => {
+    const { db, jobs } = await start(settings, { jobs: [idle] })
+    const replace = async () => {
+      const [waiting] = await jobs.list({ state: 'waiting' })
+      if (waiting) await jobs.cancel(waiting.id).catch((error) => expect(error).toBeInstanceOf(JobStateError))
+      await jobs.enqueue(idle, undefined, distant)
+    }
+    const rival = async () => {
+      for (let round = 0; round < 15; round++) {
+        await db.transaction(replace)
+        await jobs.enqueue(idle, undefined, distant)
+      }
+    }
+    await Promise.all([rival(), rival(), rival()])
+    expect(await jobs.count({ state: 'waiting' })).toBe(1)
+  })
+
+  it('is not taken back by a cancelled job that is retried', async () => {
+    const { jobs } = await start({ ...settings, JOBS_WORKER: false }, { jobs: [idle] })
+    const first = await jobs.enqueue(idle, undefined, key)
+    await jobs.retry((await jobs.cancel(first.id)).id)
+    const second = await jobs.enqueue(idle, undefined, key)
+    await jobs.cancel(first.id)
+    expect([second.duplicate, await jobs.enqueue(idle, undefined, key)]).toEqual([
+      false,
+      { ...second, duplicate: true },
+    ])
+  })
+
+  it('is forgotten with its last job, and no sooner', async () => {
+    const { jobs } = await start({ ...settings, JOBS_KEEP_FINISHED: 100 }, { jobs: [idle] })
+    await jobs.enqueue(idle, undefined, { key: 'other' })
+    await jobs.cancel((await jobs.enqueue(idle, undefined, { key: 'unwanted', delay: never })).id)
+    await jobs.enqueue(idle, undefined, key)
+    await eventually(() => jobs.count({ state: 'waiting' })).toBe(0)
+    const last = await jobs.enqueue(idle, undefined, distant)
+    await eventually(() => jobs.count()).toBe(1)
+    expect(await rawQuery(String(settings.DATABASE_URL), 'select job from athanor_job_key')).toEqual([{ job: last.id }])
+  })
+
+  if (kind === 'sqlite') return
+
+  it('holds up no other job while a transaction has it', async () => {
+    const { db, jobs } = await start(settings, { jobs: [idle] })
+    const [first, second] = [gate(), gate()]
+    const hold = ({ pass }: typeof first) => db.transaction(() => jobs.enqueue(idle, undefined, distant).then(pass))
+    const holding = [hold(first)]
+    await eventually(() => first.reached).toBe(1)
+    holding.push(hold(second))
+    await sleep(100)
+    first.open()
+    await eventually(() => second.reached).toBe(1)
+    for (const options of [{}, { key: 'a' }, { key: 'b' }, { key: 'c' }]) {
+      await reaches(jobs, await jobs.enqueue(idle, undefined, options), 'completed')
+    }
+    second.open()
+    await Promise.all(holding)
+  })
+
+  it('goes to one of those who wait for it, when its first taker rolls back', async () => {
+    const { db, jobs } = await start(settings, { jobs: [idle] })
+    const giveUp = () => Promise.reject(new Error('No luck'))
+    for (const key of 'abcdefgh') {
+      const held = gate()
+      const enqueue = () => jobs.enqueue(idle, undefined, { key, delay: never })
+      const first = db.transaction(() => enqueue().then(held.pass).then(giveUp))
+      await eventually(() => held.reached).toBe(1)
+      const rivals = Promise.all([enqueue(), enqueue(), enqueue(), enqueue()])
+      await sleep(30)
+      held.open()
+      const [outcomes] = await Promise.all([rivals, expect(first).rejects.toThrow('No luck')])
+      expect(outcomes.map(({ duplicate }) => duplicate).sort()).toEqual([false, true, true, true])
+    }
+  })
+
+  it('lets a job that has enqueued itself be cancelled', async () => {
+    const held = gate()
+    const again = job('again', {}, async ({ jobs }): Promise<void> => {
+      await jobs.enqueue(again, undefined, key).then(held.pass)
+    })
+    const { jobs } = await start(settings, { jobs: [again] })
+    const { id } = await jobs.enqueue(again, undefined, key)
+    await eventually(() => held.reached).toBe(1)
+    expect([(await jobs.cancel(id)).state, await jobs.count()]).toEqual(['cancelled', 1])
   })
 
   if (kind !== 'mysql') return

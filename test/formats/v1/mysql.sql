@@ -57,7 +57,6 @@ CREATE TABLE `athanor_job` (
   `input` longtext NOT NULL,
   `rank` int(11) NOT NULL,
   `key` varchar(255) DEFAULT NULL,
-  `active_key` varchar(43) DEFAULT NULL,
   `attempts` int(11) NOT NULL DEFAULT 0,
   `failures` int(11) NOT NULL DEFAULT 0,
   `lapses` int(11) NOT NULL DEFAULT 0,
@@ -70,7 +69,6 @@ CREATE TABLE `athanor_job` (
   `started_at` datetime(3) DEFAULT NULL,
   `finished_at` datetime(3) DEFAULT NULL,
   PRIMARY KEY (`id`),
-  UNIQUE KEY `uq_athanor_job_active_key` (`active_key`),
   KEY `ix_athanor_job_state_queue_rank_run_at_id` (`state`,`queue`,`rank`,`run_at`,`id`),
   KEY `ix_athanor_job_state_check_at_id` (`state`,`check_at`,`id`),
   CONSTRAINT `ck_athanor_job_state` CHECK (`state` in ('waiting','running','completed','failed','cancelled'))
@@ -80,13 +78,28 @@ CREATE TABLE `athanor_job` (
 LOCK TABLES `athanor_job` WRITE;
 /*!40000 ALTER TABLE `athanor_job` DISABLE KEYS */;
 INSERT INTO `athanor_job` VALUES
-('019421bc-b094-7168-a9aa-954b5a258658','note','default','completed','[{\"text\":1,\"values\":2},\"completed\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',0,NULL,NULL,1,0,0,NULL,NULL,'2025-01-01 12:00:01.112','2025-01-01 12:00:01.112','2025-01-01 12:00:01.297',NULL,'2025-01-01 12:00:01.243','2025-01-01 12:00:01.297'),
-('019421bc-b094-7168-a9aa-9966b284a6eb','note','default','failed','[{\"text\":1,\"values\":2},\"failed\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',0,NULL,NULL,1,1,0,'{\"type\":\"Error\",\"message\":\"Out of ink\",\"stack\":\"Error: Out of ink\",\"cause\":{\"type\":\"Error\",\"message\":\"Dry\",\"stack\":\"Error: Dry\"}}',NULL,'2025-01-01 12:00:01.323','2025-01-01 12:00:01.323','2025-01-01 12:00:01.363',NULL,'2025-01-01 12:00:01.336','2025-01-01 12:00:01.363'),
-('019421bc-b094-7168-a9aa-9c5860cbd08a','note','default','running','[{\"text\":1,\"values\":2},\"running\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',0,NULL,NULL,1,0,0,NULL,NULL,'2025-01-01 12:00:01.382','2025-01-01 12:00:01.382','2025-01-01 12:00:04.400','14eee9be-30aa-4f04-a130-baaba0138132','2025-01-01 12:00:01.393',NULL),
-('019421bc-b094-7168-a9aa-a2275a0305c8','note','default','cancelled','[{\"text\":1,\"values\":2},\"cancelled\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',0,NULL,NULL,0,0,0,NULL,NULL,'2025-01-01 12:00:01.432','2025-01-01 12:00:01.432','2025-01-01 12:00:01.448',NULL,NULL,'2025-01-01 12:00:01.448'),
-('019421bc-b094-7168-a9aa-a6974cacba23','note','default','waiting','[{\"text\":1,\"values\":2},\"waiting\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',-5,NULL,NULL,0,0,0,NULL,NULL,'2025-01-01 12:00:01.489','2025-01-01 12:00:01.489','2025-01-01 12:00:01.489',NULL,NULL,NULL),
-('019421bc-b094-7168-a9aa-a82c28ab0e90','note','default','waiting','[{\"text\":1,\"values\":2},\"delayed\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',0,'only one','bdtCRjeuMLOFCBKcVjIJ8JFTv2yQvTkFbL0rEwsmGd0',0,0,0,NULL,NULL,'2025-01-01 12:00:01.522','2999-01-01 00:00:00.000','2999-01-01 00:00:00.000',NULL,NULL,NULL);
+('019421bc-b094-7168-a9aa-954b5a258658','note','default','completed','[{\"text\":1,\"values\":2},\"completed\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',0,NULL,1,0,0,NULL,NULL,'2025-01-01 12:00:01.112','2025-01-01 12:00:01.112','2025-01-01 12:00:01.297',NULL,'2025-01-01 12:00:01.243','2025-01-01 12:00:01.297'),
+('019421bc-b094-7168-a9aa-9966b284a6eb','note','default','failed','[{\"text\":1,\"values\":2},\"failed\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',0,NULL,1,1,0,'{\"type\":\"Error\",\"message\":\"Out of ink\",\"stack\":\"Error: Out of ink\",\"cause\":{\"type\":\"Error\",\"message\":\"Dry\",\"stack\":\"Error: Dry\"}}',NULL,'2025-01-01 12:00:01.323','2025-01-01 12:00:01.323','2025-01-01 12:00:01.363',NULL,'2025-01-01 12:00:01.336','2025-01-01 12:00:01.363'),
+('019421bc-b094-7168-a9aa-9c5860cbd08a','note','default','running','[{\"text\":1,\"values\":2},\"running\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',0,NULL,1,0,0,NULL,NULL,'2025-01-01 12:00:01.382','2025-01-01 12:00:01.382','2025-01-01 12:00:04.400','14eee9be-30aa-4f04-a130-baaba0138132','2025-01-01 12:00:01.393',NULL),
+('019421bc-b094-7168-a9aa-a2275a0305c8','note','default','cancelled','[{\"text\":1,\"values\":2},\"cancelled\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',0,NULL,0,0,0,NULL,NULL,'2025-01-01 12:00:01.432','2025-01-01 12:00:01.432','2025-01-01 12:00:01.448',NULL,NULL,'2025-01-01 12:00:01.448'),
+('019421bc-b094-7168-a9aa-a6974cacba23','note','default','waiting','[{\"text\":1,\"values\":2},\"waiting\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',-5,NULL,0,0,0,NULL,NULL,'2025-01-01 12:00:01.489','2025-01-01 12:00:01.489','2025-01-01 12:00:01.489',NULL,NULL,NULL),
+('019421bc-b094-7168-a9aa-a82c28ab0e90','note','default','waiting','[{\"text\":1,\"values\":2},\"delayed\",[3,4,5,8,11],[\"Date\",\"1890-09-15T01:02:03.004Z\"],[\"BigInt\",\"1180591620717411303424\"],[\"Bytes\",6],[7],\"AP8=\",[\"Set\",9,10],1,2,[\"Map\",12,13],\"\\ud800\",null]',0,'only one',0,0,0,NULL,NULL,'2025-01-01 12:00:01.522','2999-01-01 00:00:00.000','2999-01-01 00:00:00.000',NULL,NULL,NULL);
 /*!40000 ALTER TABLE `athanor_job` ENABLE KEYS */;
+UNLOCK TABLES;
+/*!40101 SET @saved_cs_client     = @@character_set_client */;
+/*!40101 SET character_set_client = utf8mb4 */;
+CREATE TABLE `athanor_job_key` (
+  `id` varchar(43) NOT NULL,
+  `job` char(36) CHARACTER SET ascii COLLATE ascii_bin DEFAULT NULL,
+  PRIMARY KEY (`id`)
+) ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_nopad_bin ROW_FORMAT=DYNAMIC;
+/*!40101 SET character_set_client = @saved_cs_client */;
+
+LOCK TABLES `athanor_job_key` WRITE;
+/*!40000 ALTER TABLE `athanor_job_key` DISABLE KEYS */;
+INSERT INTO `athanor_job_key` VALUES
+('bdtCRjeuMLOFCBKcVjIJ8JFTv2yQvTkFbL0rEwsmGd0','019421bc-b094-7168-a9aa-a82c28ab0e90');
+/*!40000 ALTER TABLE `athanor_job_key` ENABLE KEYS */;
 UNLOCK TABLES;
 /*!40101 SET @saved_cs_client     = @@character_set_client */;
 /*!40101 SET character_set_client = utf8mb4 */;

@@ -30,7 +30,6 @@ CREATE TABLE public.athanor_job (
     input text NOT NULL COLLATE pg_catalog."C",
     rank integer NOT NULL,
     key character varying(255) COLLATE pg_catalog."C",
-    active_key character varying(43) COLLATE pg_catalog."C",
     attempts integer DEFAULT 0 NOT NULL,
     failures integer DEFAULT 0 NOT NULL,
     lapses integer DEFAULT 0 NOT NULL,
@@ -43,6 +42,10 @@ CREATE TABLE public.athanor_job (
     started_at timestamp(3) with time zone,
     finished_at timestamp(3) with time zone,
     CONSTRAINT ck_athanor_job_state CHECK ((state = ANY (ARRAY['waiting'::text, 'running'::text, 'completed'::text, 'failed'::text, 'cancelled'::text])))
+);
+CREATE TABLE public.athanor_job_key (
+    id character varying(43) NOT NULL COLLATE pg_catalog."C",
+    job uuid
 );
 CREATE TABLE public.athanor_lease (
     worker uuid NOT NULL,
@@ -150,12 +153,13 @@ INSERT INTO public.athanor_format VALUES ('sessions', 1);
 INSERT INTO public.athanor_format VALUES ('idempotency keys', 1);
 INSERT INTO public.athanor_format VALUES ('jobs', 1);
 INSERT INTO public.athanor_idempotency_key VALUES ('c3bdc4b54667ff16726bb2c8f34a12ce597ea409ba3a2c43448e880de04dc5da', '0779c105ad9fe504d4cb8b192d376b4a905bb0786facb9031b42f149ac8c0b49', 201, '{"x-shelf": "top"}', '\x7b226964223a322c2274657874223a2273656e74206f6e6365227d', '2999-01-02 12:00:00.115+00');
-INSERT INTO public.athanor_job VALUES ('019421bc-af0d-704e-baad-f7b30a810fc6', 'note', 'default', 'completed', '[{"text":1,"values":2},"completed",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', 0, NULL, NULL, 1, 0, 0, NULL, NULL, '2025-01-01 12:00:01.288+00', '2025-01-01 12:00:01.288+00', '2025-01-01 12:00:01.374+00', NULL, '2025-01-01 12:00:01.349+00', '2025-01-01 12:00:01.374+00');
-INSERT INTO public.athanor_job VALUES ('019421bc-af77-731f-83af-b49756c52a11', 'note', 'default', 'failed', '[{"text":1,"values":2},"failed",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', 0, NULL, NULL, 1, 1, 0, '{"type":"Error","message":"Out of ink","stack":"Error: Out of ink","cause":{"type":"Error","message":"Dry","stack":"Error: Dry"}}', NULL, '2025-01-01 12:00:01.399+00', '2025-01-01 12:00:01.399+00', '2025-01-01 12:00:01.415+00', NULL, '2025-01-01 12:00:01.403+00', '2025-01-01 12:00:01.415+00');
-INSERT INTO public.athanor_job VALUES ('019421bc-afac-76df-a4e3-a5b5b37861a3', 'note', 'default', 'running', '[{"text":1,"values":2},"running",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', 0, NULL, NULL, 1, 0, 0, NULL, NULL, '2025-01-01 12:00:01.449+00', '2025-01-01 12:00:01.449+00', '2025-01-01 12:00:04.459+00', 'cd305e61-bfc7-4732-a138-80f8faf4b695', '2025-01-01 12:00:01.456+00', NULL);
-INSERT INTO public.athanor_job VALUES ('019421bc-afd7-76e9-9d6a-bcc227cfed5c', 'note', 'default', 'cancelled', '[{"text":1,"values":2},"cancelled",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', 0, NULL, NULL, 0, 0, 0, NULL, NULL, '2025-01-01 12:00:01.495+00', '2025-01-01 12:00:01.495+00', '2025-01-01 12:00:01.499+00', NULL, NULL, '2025-01-01 12:00:01.499+00');
-INSERT INTO public.athanor_job VALUES ('019421bc-affb-74b0-85a4-7223ae7d47ef', 'note', 'default', 'waiting', '[{"text":1,"values":2},"waiting",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', -5, NULL, NULL, 0, 0, 0, NULL, NULL, '2025-01-01 12:00:01.53+00', '2025-01-01 12:00:01.53+00', '2025-01-01 12:00:01.53+00', NULL, NULL, NULL);
-INSERT INTO public.athanor_job VALUES ('019421bc-b013-741a-b44c-82c11bcdad96', 'note', 'default', 'waiting', '[{"text":1,"values":2},"delayed",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', 0, 'only one', 'bdtCRjeuMLOFCBKcVjIJ8JFTv2yQvTkFbL0rEwsmGd0', 0, 0, 0, NULL, NULL, '2025-01-01 12:00:01.539+00', '2999-01-01 00:00:00+00', '2999-01-01 00:00:00+00', NULL, NULL, NULL);
+INSERT INTO public.athanor_job VALUES ('019421bc-af0d-704e-baad-f7b30a810fc6', 'note', 'default', 'completed', '[{"text":1,"values":2},"completed",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', 0, NULL, 1, 0, 0, NULL, NULL, '2025-01-01 12:00:01.288+00', '2025-01-01 12:00:01.288+00', '2025-01-01 12:00:01.374+00', NULL, '2025-01-01 12:00:01.349+00', '2025-01-01 12:00:01.374+00');
+INSERT INTO public.athanor_job VALUES ('019421bc-af77-731f-83af-b49756c52a11', 'note', 'default', 'failed', '[{"text":1,"values":2},"failed",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', 0, NULL, 1, 1, 0, '{"type":"Error","message":"Out of ink","stack":"Error: Out of ink","cause":{"type":"Error","message":"Dry","stack":"Error: Dry"}}', NULL, '2025-01-01 12:00:01.399+00', '2025-01-01 12:00:01.399+00', '2025-01-01 12:00:01.415+00', NULL, '2025-01-01 12:00:01.403+00', '2025-01-01 12:00:01.415+00');
+INSERT INTO public.athanor_job VALUES ('019421bc-afac-76df-a4e3-a5b5b37861a3', 'note', 'default', 'running', '[{"text":1,"values":2},"running",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', 0, NULL, 1, 0, 0, NULL, NULL, '2025-01-01 12:00:01.449+00', '2025-01-01 12:00:01.449+00', '2025-01-01 12:00:04.459+00', 'cd305e61-bfc7-4732-a138-80f8faf4b695', '2025-01-01 12:00:01.456+00', NULL);
+INSERT INTO public.athanor_job VALUES ('019421bc-afd7-76e9-9d6a-bcc227cfed5c', 'note', 'default', 'cancelled', '[{"text":1,"values":2},"cancelled",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', 0, NULL, 0, 0, 0, NULL, NULL, '2025-01-01 12:00:01.495+00', '2025-01-01 12:00:01.495+00', '2025-01-01 12:00:01.499+00', NULL, NULL, '2025-01-01 12:00:01.499+00');
+INSERT INTO public.athanor_job VALUES ('019421bc-affb-74b0-85a4-7223ae7d47ef', 'note', 'default', 'waiting', '[{"text":1,"values":2},"waiting",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', -5, NULL, 0, 0, 0, NULL, NULL, '2025-01-01 12:00:01.53+00', '2025-01-01 12:00:01.53+00', '2025-01-01 12:00:01.53+00', NULL, NULL, NULL);
+INSERT INTO public.athanor_job VALUES ('019421bc-b013-741a-b44c-82c11bcdad96', 'note', 'default', 'waiting', '[{"text":1,"values":2},"delayed",[3,4,5,8,11],["Date","1890-09-15T01:02:03.004Z"],["BigInt","1180591620717411303424"],["Bytes",6],[7],"AP8=",["Set",9,10],1,2,["Map",12,13],"\ud800",null]', 0, 'only one', 0, 0, 0, NULL, NULL, '2025-01-01 12:00:01.539+00', '2999-01-01 00:00:00+00', '2999-01-01 00:00:00+00', NULL, NULL, NULL);
+INSERT INTO public.athanor_job_key VALUES ('bdtCRjeuMLOFCBKcVjIJ8JFTv2yQvTkFbL0rEwsmGd0', '019421bc-b013-741a-b44c-82c11bcdad96');
 INSERT INTO public.athanor_lease VALUES ('cd305e61-bfc7-4732-a138-80f8faf4b695', '2025-01-01 12:00:06.322+00');
 INSERT INTO public.athanor_migration VALUES ('20250101000000-start', 1, '6816ca999a629b30659e22dbfb165327ac9919d2157eff9a501f492e167fcb6d', '4f53cda18c2baa0c0354bb5f9a3ecbe5ed12ab4d8e11ba873c2f11161202b945', '2025-01-01 12:00:00.667+00', NULL);
 INSERT INTO public.athanor_migration VALUES ('20250101000001-first-note', 2, 'b765e39894c818227763b0da0f7d5c2f90c19800a85bc2db71fc5ecd90022fdb', '5a376744c42a5a138e00a3f7d191c4d7e61c2ab5a08f682856489dc210d9695f', '2025-01-01 12:00:00.887+00', NULL);
@@ -186,6 +190,8 @@ ALTER TABLE ONLY public.athanor_idempotency_key
     ADD CONSTRAINT pk_athanor_idempotency_key PRIMARY KEY (id);
 ALTER TABLE ONLY public.athanor_job
     ADD CONSTRAINT pk_athanor_job PRIMARY KEY (id);
+ALTER TABLE ONLY public.athanor_job_key
+    ADD CONSTRAINT pk_athanor_job_key PRIMARY KEY (id);
 ALTER TABLE ONLY public.athanor_lease
     ADD CONSTRAINT pk_athanor_lease PRIMARY KEY (worker);
 ALTER TABLE ONLY public.athanor_migration
@@ -208,8 +214,6 @@ ALTER TABLE ONLY public.sample
     ADD CONSTRAINT pk_sample PRIMARY KEY (id);
 ALTER TABLE ONLY public.tag
     ADD CONSTRAINT pk_tag PRIMARY KEY (id);
-ALTER TABLE ONLY public.athanor_job
-    ADD CONSTRAINT uq_athanor_job_active_key UNIQUE (active_key);
 ALTER TABLE ONLY public.book
     ADD CONSTRAINT uq_book_slug UNIQUE (slug);
 ALTER TABLE ONLY public.person
