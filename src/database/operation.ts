@@ -11,11 +11,13 @@ export interface Statement {
   readonly repeatable?: boolean
   /** True where several callers' runs may share a round trip and its transaction, which hand-written SQL may not. */
   readonly batchable?: boolean
+  /** The positions of the cells that are read as instants and nothing else. A driver may give those as Dates. */
+  readonly instants?: readonly number[] | undefined
 }
 
 /**
  * What a statement gave. Cells are as the driver has them, and a dialect's codecs read them:
- * PostgreSQL gives text; SQLite gives bigint, number, string or Buffer; MySQL gives number, string or Buffer,
+ * PostgreSQL gives text, but for `instants`; SQLite gives bigint, number, string or Buffer; MySQL gives number, string or Buffer,
  * with BIGINT, DECIMAL, JSON and dates as strings.
  */
 export interface Outcome {

@@ -1,24 +1,18 @@
-import { createServer, connect as dial, type Socket } from 'node:net'
+import type { Socket } from 'node:net'
 import { field, IdentityBase } from 'athanor'
 import { describe, expect, it } from 'vitest'
-import { atEnd, mysql, postgres } from '../support/databases.js'
+import { mysql, postgres } from '../support/databases.js'
+import { startRelay } from './relay.js'
 
 class Note extends IdentityBase('Note', { text: field.string() }) {}
 
 /** A relay to the server. After `spoil`, its open connections look alive until they are next used. */
 async function relayTo(target: string) {
-  const url = new URL(target)
-  const address = { host: url.hostname, port: Number(url.port) || (url.protocol === 'mysql:' ? 3306 : 5432) }
   const clients: Socket[] = []
-  const server = createServer((client) => {
-    const upstream = dial(address).on('error', () => client.destroy())
-    client.on('error', () => {}).on('close', () => upstream.destroy())
+  const url = await startRelay(target, (client, upstream) => {
     client.pipe(upstream).pipe(client)
     clients.push(client)
   })
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve))
-  atEnd(() => void server.close())
-  url.host = `127.0.0.1:${(server.address() as { port: number }).port}`
   const spoil = () => {
     for (const client of clients.splice(0))
       client
@@ -26,7 +20,7 @@ async function relayTo(target: string) {
         .on('data', () => client.destroy())
         .resume()
   }
-  return { url: url.href, spoil }
+  return { url, spoil }
 }
 
 describe.each([postgres, mysql])('idle connections that died unseen on $name', ({ required, open, createUrl }) => {

@@ -6,7 +6,7 @@ import type { FieldValues } from '../../model/field-values.js'
 import { primitiveOf } from '../keys.js'
 import { groupBy } from '../lists.js'
 import { allOf, whereClause } from '../sql/condition.js'
-import { Draft, type Lazy, type Reader } from '../sql/draft.js'
+import { around, Draft, type Lazy, type Reader } from '../sql/draft.js'
 import { FieldTests } from '../sql/operators.js'
 import { compileOrder } from '../sql/order.js'
 import { Scope } from '../sql/scope.js'
@@ -53,7 +53,10 @@ function pairReader(
   readRow: Reader<FieldValues> | undefined,
 ): Reader<[unknown, unknown]> {
   const { decode } = bind.codec(owner)
-  return (cells) => [primitiveOf(owner, decode(cells.at(-1))), readRow ? readRow(cells) : Number(cells[0])]
+  return around(readRow, (cells) => [
+    primitiveOf(owner, decode(cells.at(-1))),
+    readRow ? readRow(cells) : Number(cells[0]),
+  ])
 }
 
 /** Gives a pair for each related row, or each parent's count: whose it is, and the row or count. */

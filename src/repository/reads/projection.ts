@@ -2,7 +2,7 @@ import { sql } from 'kysely'
 import type { Sql } from '../../database/dialects/dialect.js'
 import type { FieldValues } from '../../model/field-values.js'
 import { allOf, whereClause } from '../sql/condition.js'
-import type { Reader } from '../sql/draft.js'
+import { around, type Reader } from '../sql/draft.js'
 import { compileOrder, compilePage } from '../sql/order.js'
 import type { Scope } from '../sql/scope.js'
 import { correlate } from '../sql/where.js'
@@ -29,11 +29,11 @@ function nestedReader(read: Reader<FieldValues>, many: boolean): Nested['read'] 
 
 function rowReader(decode: Reader<FieldValues>, nested: readonly Nested[], first: number): Reader<FieldValues> {
   const loads = nested.map(({ name, read }, at) => ({ name, read, position: first + at }))
-  return (cells) => {
+  return around(decode, (cells) => {
     const row = decode(cells)
     for (const { name, read, position } of loads) row[name] = read(cells[position])
     return row
-  }
+  })
 }
 
 const isOne = (cell: unknown): boolean => Number(cell) === 1

@@ -7,7 +7,7 @@ import type { FieldValues } from '../../model/field-values.js'
 import type { ModelInfo } from '../../model/model-info.js'
 import { allOf, whereClause } from '../sql/condition.js'
 import { valuesDecoder } from '../sql/decoder.js'
-import { Draft, type Reader } from '../sql/draft.js'
+import { around, Draft, type Reader } from '../sql/draft.js'
 import { compileAfter } from '../sql/keyset.js'
 import { compileOrder, compilePage, type Term } from '../sql/order.js'
 import { Scope } from '../sql/scope.js'
@@ -41,7 +41,7 @@ function compileFields(scope: Scope, fields: readonly FieldInfo[]): () => Projec
 }
 
 function besideTotal(read: Reader<FieldValues>): Reader<[FieldValues, unknown]> {
-  return (cells) => [read(cells), cells.at(-1)]
+  return around(read, (cells) => [read(cells), cells.at(-1)])
 }
 
 function* run(

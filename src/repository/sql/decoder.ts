@@ -6,6 +6,11 @@ import { blank } from '../../model/row.js'
 import type { Bind } from '../store.js'
 import type { Reader } from './draft.js'
 
+function readingLayout<T>(layout: readonly FieldInfo[], read: Reader<T>): Reader<T> {
+  const instants = layout.flatMap(({ type }, position) => (type.storage.kind === 'dateTime' ? [position] : []))
+  return Object.assign(read, { instants })
+}
+
 // Generated code names each property, so V8 gives all rows of a model one shape and inlines each field's codec.
 function generate(
   bind: Bind,
@@ -20,7 +25,8 @@ function generate(
   })
   const body = `return (cells) => { const row = ${model ? 'new Model(blank)' : '{}'}; let cell; ${lines.join('\n')} return row }`
   const make = new Function('Model', 'blank', 'identity', ...fields.map((_, at) => `decode${at}`), body)
-  return make(model?.class, blank, model?.identity, ...fields.map((field) => bind.codec(field).decode))
+  const decoders = fields.map((field) => bind.codec(field).decode)
+  return readingLayout(layout, make(model?.class, blank, model?.identity, ...decoders))
 }
 
 /** Reads cells that hold `fields`, in order, into a plain object. */
@@ -45,7 +51,7 @@ export function familyDecoder(
   )
   const position = layout.indexOf(discriminator)
   const { decode } = bind.codec(discriminator)
-  return (cells) => {
+  return readingLayout(layout, (cells) => {
     const decoder = decoders.get(cells[position] === null ? null : decode(cells[position]))
     if (decoder) return decoder(cells)
     throw new DatabaseError(
@@ -54,5 +60,5 @@ export function familyDecoder(
         `Add its class to "models". If the class was renamed, give it its old identity, as in { identity: 'boss' }, ` +
         'or change the stored rows in a data step of a migration.',
     )
-  }
+  })
 }

@@ -1,6 +1,6 @@
 import { type OperationNodeSource, sql } from 'kysely'
 import type { Dialect, Sql } from '../../database/dialects/dialect.js'
-import { type Access, execute, type Operation, type Outcome } from '../../database/operation.js'
+import { type Access, execute, type Operation, type Outcome, type Statement } from '../../database/operation.js'
 import type { Plan } from '../../database/statement-cache.js'
 import { QueryError } from '../../errors/usage-errors.js'
 import type { FieldInfo } from '../../model/field-info.js'
@@ -15,7 +15,14 @@ export type Lazy = () => Sql
  * Turns a row of a result into what the caller wants. It stays in the cache, so make it in a function of its own:
  * a closure beside the draft would keep that call's values alive.
  */
-export type Reader<T> = (cells: readonly unknown[]) => T
+export interface Reader<T> extends Pick<Statement, 'instants'> {
+  (cells: readonly unknown[]): T
+}
+
+/** Makes a reader of `read`, which leaves to `inner` every cell that `inner` reads. */
+export function around<T>(inner: Reader<unknown> | undefined, read: Reader<T>): Reader<T> {
+  return Object.assign(read, { instants: inner?.instants })
+}
 
 /** A statement, and how its rows are read where they are not wanted as cells. */
 export interface Built<T> {
@@ -133,7 +140,7 @@ export class Draft {
         )
       }
       const traits = { reusable: this.reusable, repeatable: access === 'read', batchable: access !== 'lock' }
-      return { statement: { sql: compiled.sql, access, ...traits }, slots, read }
+      return { statement: { sql: compiled.sql, access, instants: read.instants, ...traits }, slots, read }
     })
   }
 

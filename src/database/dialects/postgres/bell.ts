@@ -4,6 +4,7 @@ import type { Bind } from '../../bind.js'
 import type { Statement } from '../../operation.js'
 import type { Bell, BellListener } from '../bell.js'
 import { stayListening } from '../stay-listening.js'
+import { isBehindPooler } from './pooler.js'
 
 const notify: Statement = { sql: "select pg_notify($1, '')", access: 'write', reusable: true }
 
@@ -39,11 +40,8 @@ export class PostgresBell implements Bell {
     const lost = new Promise((resolve) => client.on('error', resolve))
     try {
       await client.connect()
-      // A pooler greets its client with a process id of its own making. LISTEN would stay behind on a shared session.
-      const { rows } = await client.query('select pg_backend_pid() as id')
-      if (rows[0].id !== Reflect.get(client, 'processID')) {
-        return 'the database is behind a pooler, which may not pass notifications on'
-      }
+      // LISTEN would stay behind on a shared session.
+      if (await isBehindPooler(client)) return 'the database is behind a pooler, which may not pass notifications on'
       await client.on('notification', heard).query(`listen ${client.escapeIdentifier(this.channel)}`)
       heard()
       throw await lost

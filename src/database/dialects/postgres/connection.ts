@@ -7,8 +7,10 @@ import { control, preparedLimit, type TransactionMode } from '../../driver.js'
 import { codeOf, failure } from '../../driver-failures.js'
 import type { Outcome, Statement } from '../../operation.js'
 import type { ServerConnection } from '../../pool.js'
+import type { Parameter } from './bind-message.js'
 import { endsSession, isStalePlan, mayBeStale } from './errors.js'
-import { Exchange, type Parameter } from './exchange.js'
+import { Exchange } from './exchange.js'
+import { RowReader } from './row-reader.js'
 
 /** What the connections of one pool share. */
 export interface PoolState {
@@ -33,6 +35,9 @@ const noColumns: readonly string[] = Object.freeze([])
 const rowsWritten = /^(?:INSERT \d+|UPDATE|DELETE|MERGE) (\d+)$/
 const spoilsPlans = /^(?:ALTER|DROP|DISCARD|DEALLOCATE)/
 const mostParameters = 65_535
+const allText: readonly boolean[] = []
+/** The OIDs of `timestamp` and `timestamptz`. */
+const timestampTypes = [1114, 1184]
 
 /** Makes a batch of writes fail rather than wait for a row, so that only the one that needs it waits, alone. */
 const shunLocks = "select set_config('lock_timeout', '10ms', true)"
@@ -49,7 +54,10 @@ function nameOf(sql: string): string {
 export class PostgresConnection implements ServerConnection {
   lost = false
   inTransaction = false
+  /** Behind a pooler, a statement may be prepared anew and give other types, with no word of it. */
+  direct = false
   readonly #client: Client
+  readonly #reader: RowReader
   readonly #pool: PoolState
   readonly #prepared: LRUCache<string, Prepared>
   #drop: string[] | undefined
@@ -59,6 +67,7 @@ export class PostgresConnection implements ServerConnection {
 
   constructor(client: Client, pool: PoolState) {
     this.#client = client
+    this.#reader = new RowReader(client)
     this.#pool = pool
     this.#prepared = new LRUCache({
       max: preparedLimit,
@@ -100,10 +109,11 @@ export class PostgresConnection implements ServerConnection {
       const name = keeps ? (known?.name ?? nameOf(sql)) : ''
       const begin = this.#begin
       const first = runs.length > 1 && statement.access !== 'read' ? shunLocks : begin
-      const request = { first, drop: this.#drop, name, sql: ready ? undefined : sql, runs: parameters }
+      const binary = this.#binaryColumns(statement, ready)
+      const request = { first, drop: this.#drop, name, sql: ready ? undefined : sql, runs: parameters, binary }
       this.#begin = undefined
       this.#drop = undefined
-      const exchange: Exchange = new Exchange(request, (error) => {
+      const exchange: Exchange = new Exchange(request, this.#reader, (error) => {
         if (error) {
           if (endsSession(error)) this.lost = true
           else if (ready && mayBeStale(error)) return resolve(this.#renew(error, statement, runs, begin).then(pick))
@@ -116,6 +126,12 @@ export class PostgresConnection implements ServerConnection {
       })
       this.#client.query(exchange)
     })
+  }
+
+  /** The columns' types are known from a statement's second run on. The server refuses to run it once they have changed. */
+  #binaryColumns({ instants }: Statement, ready: Prepared | undefined): readonly boolean[] {
+    if (!instants?.length || !ready?.types || !this.direct || !this.#reader.attached) return allText
+    return ready.types.map((type, column) => timestampTypes.includes(type) && instants.includes(column))
   }
 
   async commit(): Promise<void> {

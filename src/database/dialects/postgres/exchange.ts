@@ -1,17 +1,18 @@
+import type { Writable } from 'node:stream'
 import type { Connection, Submittable } from 'pg'
+import { bindMessage, type Parameter } from './bind-message.js'
+import type { RowReader } from './row-reader.js'
 
 /** The part of pg's connection that writes protocol messages. Its published types are out of date. */
 interface Wire {
-  readonly stream: { cork(): void; uncork(): void }
+  readonly stream: Writable
   parse(message: { name?: string; text: string }): void
-  bind(message: { statement?: string; values?: readonly Parameter[] }): void
+  bind(message: object): void
   describe(message: { type: 'P' }): void
   execute(): void
   close(message: { type: 'S'; name: string }): void
   sync(): void
 }
-
-export type Parameter = string | Buffer | null
 
 export interface Request {
   /** A statement to send first, such as a BEGIN. If it fails, the server skips the rest. */
@@ -24,6 +25,8 @@ export interface Request {
   readonly sql: string | undefined
   /** The statement is run once for each list of values. */
   readonly runs: readonly (readonly Parameter[])[]
+  /** Tells of each column whether it is a timestamp that is wanted in binary form. Empty where none is. */
+  readonly binary: readonly boolean[]
 }
 
 interface Result {
@@ -44,10 +47,12 @@ export class Exchange implements Submittable {
   /** pg wraps this when the URL sets a `query_timeout`. */
   callback: (error: Error | undefined) => void
   readonly #request: Request
+  readonly #reader: RowReader
   #rows: unknown[][] = []
   #awaitsFirst: boolean
 
-  constructor(request: Request, callback: (error: Error | undefined) => void) {
+  constructor(request: Request, reader: RowReader, callback: (error: Error | undefined) => void) {
+    this.#reader = reader
     this.#request = request
     this.#awaitsFirst = request.first !== undefined
     this.callback = callback
@@ -55,7 +60,8 @@ export class Exchange implements Submittable {
 
   submit(connection: Connection): void {
     const wire = connection as unknown as Wire
-    const { first, drop, name, sql, runs } = this.#request
+    const { first, drop, name, sql, runs, binary } = this.#request
+    this.#reader.binary = binary
     wire.stream.cork()
     if (first) {
       wire.parse({ text: first })
@@ -69,7 +75,7 @@ export class Exchange implements Submittable {
       wire.parse({ name, text: sql })
     }
     for (const values of runs) {
-      wire.bind({ statement: name, values })
+      if (wire.stream.writable) wire.stream.write(bindMessage(name, values, binary))
       if (sql !== undefined && values === runs[0]) wire.describe({ type: 'P' })
       wire.execute()
     }

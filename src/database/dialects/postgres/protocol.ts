@@ -5,6 +5,7 @@ import type { DatabaseUrl } from '../database-url.js'
 import { cancelStatement } from './cancel.js'
 import { type PoolState, PostgresConnection } from './connection.js'
 import { explainPostgresError } from './errors.js'
+import { isBehindPooler } from './pooler.js'
 
 // PgBouncer refuses these as start-up options, but follows a SET of the first two from one session to the next.
 // The others are PostgreSQL's defaults, which a database may have changed.
@@ -37,6 +38,7 @@ export function postgresProtocol(pg: typeof Pg, url: DatabaseUrl, settings: Conn
       try {
         await client.connect()
         await client.query(sessionSetUp)
+        connection.direct = !(await isBehindPooler(client))
       } catch (error) {
         void connection.close()
         throw error

@@ -1,6 +1,7 @@
 import { sql } from 'kysely'
 import type { Scalar } from '../../../model/scalar.js'
 import { standardCodec, toBuffer } from '../cells/codecs.js'
+import { decodeDateTime } from '../cells/times.js'
 import { unreadable } from '../cells/unreadable.js'
 import type { Codec } from '../dialect.js'
 import type { ConstantSyntax } from '../table-syntax.js'
@@ -12,9 +13,17 @@ function decodeBytea(cell: unknown): Uint8Array {
   return bytes
 }
 
+const [earliest, latest] = [Date.parse('0001-01-01T00:00:00Z'), Date.parse('9999-12-31T23:59:59.999Z')]
+
+/** A timestamp that came in binary form is a Date already. It is held to the years that text is. */
+function decodeInstant(cell: unknown): Date {
+  return cell instanceof Date && cell.getTime() >= earliest && cell.getTime() <= latest ? cell : decodeDateTime(cell)
+}
+
 export function postgresCodec(type: Scalar): Codec {
   const codec = standardCodec(type)
   if (type.kind === 'bytes') return { ...codec, decode: decodeBytea }
+  if (type.kind === 'dateTime') return { ...codec, decode: decodeInstant }
   // Columns of the types boolean, smallint and bit all read these.
   return type.kind === 'boolean' ? { ...codec, encode: (value) => (value ? '1' : '0') } : codec
 }
