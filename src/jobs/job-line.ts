@@ -2,7 +2,7 @@ import { CanonicalLine } from '../log/canonical-line.js'
 import type { Logger } from '../log/logger.js'
 import type { JobField } from '../log/options.js'
 import type { Secrets } from '../log/secrets.js'
-import type { JobRow } from './job-tables.js'
+import type { Claimed } from './job-tables.js'
 import { maxErrorText, storedError } from './stored-error.js'
 
 /** How an attempt ended. */
@@ -14,9 +14,9 @@ export class JobLine extends CanonicalLine {
   input: unknown
   /** What the schema made of the input, which may spell a secret another way. */
   parsed: unknown
-  readonly #row: JobRow
+  readonly #row: Claimed
 
-  constructor(logger: Logger, row: JobRow) {
+  constructor(logger: Logger, row: Claimed) {
     super(logger, row.requestId ?? undefined)
     this.#row = row
   }

@@ -2,10 +2,18 @@ import type { Database } from '../repository/database.js'
 import { increment } from '../repository/increment.js'
 import { groupBy } from '../repository/lists.js'
 import type { Repository } from '../repository/repository.js'
-import type { OrderBy } from '../repository/types/where.js'
 import { JobKeys } from './job-keys.js'
-import { type Changes, type Filter, JobRow, LeaseRow } from './job-tables.js'
-import { RowChanger } from './row-changer.js'
+import {
+  type Changes,
+  type Claimed,
+  claimedFields,
+  type Filter,
+  JobRow,
+  LeaseRow,
+  type Offered,
+  offeredFields,
+} from './job-tables.js'
+import { among, noneIfClashed, RowChanger } from './row-changer.js'
 import { SharedMove } from './shared-move.js'
 
 const batchSize = 500
@@ -22,8 +30,13 @@ const after = (ms: number): Date => new Date(Date.now() + ms)
 const idsOf = (rows: readonly { id: string }[]): string[] => rows.map(({ id }) => id)
 const due = (): Filter => ({ state: 'waiting', runAt: { lte: new Date() } })
 
+type Attempt = Pick<JobRow, 'id' | 'attempts'>
+type Timed = Pick<JobRow, 'id' | 'runAt'>
+
+const byTime = (a: Timed, b: Timed): number => a.runAt.getTime() - b.runAt.getTime() || (a.id < b.id ? -1 : 1)
+
 /** Matches the claimed rows whose attempts still hold their jobs. */
-function stillRunning(claimed: readonly JobRow[]): Filter {
+function stillRunning(claimed: readonly Claimed[]): Filter {
   const groups = [...groupBy(claimed, ({ attempts }) => attempts)]
   return { state: 'running', or: groups.map(([attempts, rows]) => ({ attempts, id: { in: idsOf(rows) } })) }
 }
@@ -51,9 +64,11 @@ export class JobStore {
   readonly keys: JobKeys
   readonly #leases: Repository<typeof LeaseRow>
   readonly #db: Database
-  readonly #claims: SharedMove<string>
-  readonly #completions: SharedMove<JobRow>
+  readonly #changer: RowChanger
+  readonly #claims: SharedMove<string, Claimed>
+  readonly #completions: SharedMove<Claimed, Attempt>
   readonly #worker = crypto.randomUUID()
+  #completing = 0
 
   constructor(
     db: Database,
@@ -65,9 +80,12 @@ export class JobStore {
     this.keys = new JobKeys(db)
     this.#leases = db.repository(LeaseRow)
     const changer = new RowChanger(db)
-    this.#claims = new SharedMove(db, (ids, onLocked) => changer.change(ids, due(), this.#starting(), onLocked))
+    this.#changer = changer
+    this.#claims = new SharedMove(db, (ids, onLocked) =>
+      changer.change(among(ids, due(), onLocked), this.#starting(), claimedFields),
+    )
     this.#completions = new SharedMove(db, (rows, onLocked) =>
-      changer.change(idsOf(rows), stillRunning(rows), finishing('completed'), onLocked),
+      changer.change(among(idsOf(rows), stillRunning(rows), onLocked), finishing('completed'), ['id', 'attempts']),
     )
   }
 
@@ -77,18 +95,15 @@ export class JobStore {
   }
 
   /** Takes up to `limit` of the waiting jobs that match, the most urgent first. With `early`, due or not. */
-  async claim(where: Filter, limit: number, early = false): Promise<JobRow[]> {
+  async claim(where: Filter, limit: number, early = false): Promise<Claimed[]> {
     const ready: Filter = { ...where, ...(early ? { state: 'waiting' } : due()) }
-    let startedAt: Date | undefined
-    const rows = await this.#take(ready, { rank: 'asc', runAt: 'asc' }, limit, () => {
-      startedAt = new Date()
-      return this.#starting(startedAt)
-    })
-    return rows.map((row) => Object.assign(row, { startedAt, attempts: row.attempts + 1 }))
+    const picked = { where: ready, orderBy: { rank: 'asc', runAt: 'asc' }, limit, onLocked: 'skip' } as const
+    const rows = await this.#changer.change(picked, this.#starting(), claimedFields).catch(noneIfClashed)
+    return rows.sort((a, b) => a.rank - b.rank || byTime(a, b))
   }
 
   /** Takes one job, if it is due. It waits for a locked row, where `claim` would pass it over. */
-  claimOne(id: string): Promise<JobRow | undefined> {
+  claimOne(id: string): Promise<Claimed | undefined> {
     return this.#claims.make(id, (row) => row.id === id)
   }
 
@@ -98,7 +113,7 @@ export class JobStore {
   }
 
   /** Those of the claimed rows whose jobs have since been cancelled, or given to another attempt. */
-  async lost(claimed: readonly JobRow[]): Promise<JobRow[]> {
+  async lost(claimed: readonly Claimed[]): Promise<Claimed[]> {
     const where: Filter = { id: { in: idsOf(claimed) }, state: 'running' }
     const running = await this.fresh(() => this.rows.select(['id', 'attempts'], { where }))
     const attempts = new Map(running.map((row) => [row.id, row.attempts]))
@@ -106,14 +121,24 @@ export class JobStore {
   }
 
   /** Ends an attempt, in the caller's transaction. It gives false, and changes nothing, if the attempt has lost its job. */
-  async settle({ id, attempts }: JobRow, changes: Changes): Promise<boolean> {
+  async settle({ id, attempts }: Claimed, changes: Changes): Promise<boolean> {
     return (await this.rows.updateWhere({ id, attempts, state: 'running' }, changes)) === 1
   }
 
   /** Like `settle`, for an attempt that succeeded and has nothing else to commit. Those share a commit. */
-  async complete(claimed: JobRow): Promise<boolean> {
-    const isMine = ({ id, attempts }: JobRow) => id === claimed.id && attempts === claimed.attempts
-    return (await this.#completions.make(claimed, isMine)) !== undefined
+  async complete(claimed: Claimed): Promise<boolean> {
+    const isMine = ({ id, attempts }: Attempt) => id === claimed.id && attempts === claimed.attempts
+    this.#completing++
+    try {
+      return (await this.#completions.make(claimed, isMine)) !== undefined
+    } finally {
+      this.#completing--
+    }
+  }
+
+  /** Whether a whole batch waits to be completed. Claims must not run further ahead, or each batch would outgrow the last. */
+  get isBehind(): boolean {
+    return this.#completing >= batchSize
   }
 
   /**
@@ -135,9 +160,9 @@ export class JobStore {
     return this.#db.transaction(async () => {
       const lapsed = await this.#lapsed(running, ids)
       const lapses = increment(1)
-      const giveUp = () => ({ ...finishing('failed'), lapses, error: lapsedError })
-      await this.#take({ ...lapsed, lapses: { gte: maxLapses - 1 } }, { id: 'asc' }, batchSize, giveUp)
-      await this.#take(lapsed, { id: 'asc' }, batchSize, () => ({ ...handingBack(), lapses }))
+      const giveUp = { ...finishing('failed'), lapses, error: lapsedError }
+      await this.#changeBatch({ ...lapsed, lapses: { gte: maxLapses - 1 } }, giveUp)
+      await this.#changeBatch(lapsed, { ...handingBack(), lapses })
     })
   }
 
@@ -145,17 +170,19 @@ export class JobStore {
    * Takes a batch of due jobs for the relay. One that no worker then claims is offered again, which mends whatever the
    * queue loses. The wait grows with the jobs' age, so that a long backlog is not sent over and over.
    */
-  offer(): Promise<JobRow[]> {
-    const now = Date.now()
-    return this.#take({ state: 'waiting', checkAt: { lte: new Date(now) } }, { checkAt: 'asc' }, batchSize, (rows) => {
-      const age = now - Math.max(...rows.map(({ runAt }) => runAt.getTime()))
-      return { checkAt: after(Math.max(this.lease, Math.min(age, longestOffer))) }
-    })
+  async offer(): Promise<Offered[]> {
+    const where: Filter = { state: 'waiting', checkAt: { lte: new Date() } }
+    const picked = { where, orderBy: { checkAt: 'asc' }, limit: batchSize, onLocked: 'skip' } as const
+    const rows = await this.#changer.change(picked, { checkAt: after(this.lease) }, offeredFields).catch(noneIfClashed)
+    const youngest = rows.sort(byTime).at(-1)
+    const wait = youngest ? Math.min(Date.now() - youngest.runAt.getTime(), longestOffer) : 0
+    if (wait > this.lease) await this.offerAgain(rows, wait)
+    return rows
   }
 
-  /** Undoes `offer`, for jobs that did not reach the queue. */
-  async withdraw(rows: readonly JobRow[]): Promise<void> {
-    await this.#take({ id: { in: idsOf(rows) }, ...due() }, { id: 'asc' }, rows.length, () => ({ checkAt: new Date() }))
+  /** Sets the milliseconds after which jobs that still wait are next offered. */
+  async offerAgain(rows: readonly Offered[], wait: number): Promise<void> {
+    await this.#changeBatch(among(idsOf(rows), due(), 'skip').where, { checkAt: after(wait) })
   }
 
   /** The milliseconds until a waiting job that matches is next due by the field `by`, if there is one. */
@@ -186,36 +213,29 @@ export class JobStore {
   async rehome(queue: string, names: readonly string[]): Promise<boolean> {
     const astray: Filter = { state: 'waiting', name: { in: names }, queue: { ne: queue } }
     if (!(await this.rows.exists(astray))) return false
-    return (await this.#take(astray, { id: 'asc' }, batchSize, () => ({ queue }))).length === batchSize
+    return (await this.#changeBatch(astray, { queue })) === batchSize
   }
 
-  #starting(startedAt = new Date()): Changes {
+  #starting(): Changes {
     return {
       state: 'running',
-      startedAt,
+      startedAt: new Date(),
       worker: this.#worker,
       checkAt: after(this.lease),
       attempts: increment(1),
     }
   }
 
-  async #lapsed(running: readonly string[], among?: readonly string[]): Promise<Filter> {
+  async #lapsed(running: readonly string[], only?: readonly string[]): Promise<Filter> {
     const now = new Date()
     const others = await this.#leases.list({ where: { endsAt: { gt: now }, worker: { ne: this.#worker } } })
     const worker = { notIn: others.map((lease) => lease.worker) }
-    return { state: 'running', checkAt: { lte: now }, worker, id: { notIn: running, ...(among && { in: among }) } }
+    return { state: 'running', checkAt: { lte: now }, worker, id: { notIn: running, ...(only && { in: only }) } }
   }
 
-  #take(
-    where: Filter,
-    orderBy: OrderBy<typeof JobRow>,
-    limit: number,
-    change: (rows: JobRow[]) => Changes,
-  ): Promise<JobRow[]> {
-    return this.#db.transaction(async () => {
-      const rows = await this.rows.list({ where, orderBy, limit, lock: { onLocked: 'skip' } })
-      if (rows.length > 0) await this.rows.updateWhere({ id: { in: idsOf(rows) } }, change(rows))
-      return rows
-    })
+  /** Passes over locked jobs, and gives how many it has changed. */
+  async #changeBatch(where: Filter, changes: Changes): Promise<number> {
+    const picked = { where, limit: batchSize, onLocked: 'skip' } as const
+    return (await this.#db.transaction(() => this.#changer.change(picked, changes, ['id']))).length
   }
 }

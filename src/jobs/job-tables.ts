@@ -1,5 +1,6 @@
 import { DefaultBase, UUIDv7Base } from '../model/bases.js'
 import { field } from '../model/fields.js'
+import type { RowMethods } from '../model/row.js'
 import type { TableFormat } from '../repository/own-tables.js'
 import type { FieldChanges } from '../repository/types/input.js'
 import type { Where } from '../repository/types/where.js'
@@ -41,6 +42,30 @@ export class JobRow extends UUIDv7Base(
     ],
   },
 ) {}
+
+/** The name of a field of a job's row. */
+export type JobColumn = Exclude<keyof JobRow, keyof RowMethods>
+
+/** What an attempt needs of its job's row, and what puts the attempts of one claim in order. */
+export const claimedFields = [
+  'id',
+  'name',
+  'input',
+  'rank',
+  'attempts',
+  'failures',
+  'requestId',
+  'queuedAt',
+  'runAt',
+  'startedAt',
+] as const
+/** A job, as it is once an attempt has it. */
+export type Claimed = Pick<JobRow, (typeof claimedFields)[number]>
+
+/** What the relay needs of a job's row. */
+export const offeredFields = ['id', 'name', 'queue', 'rank', 'attempts', 'runAt'] as const
+/** A job on its way to the queue. */
+export type Offered = Pick<JobRow, (typeof offeredFields)[number]>
 
 /** A condition on jobs. */
 export type Filter = Where<typeof JobRow>

@@ -1,14 +1,36 @@
+import { RetryableError } from '../errors/index.js'
 import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
 import { Store } from '../repository/store.js'
+import type { OrderBy } from '../repository/types/where.js'
 import type { View } from '../repository/view.js'
 import { lockAndUpdate } from '../repository/writes/lock-and-update.js'
-import { type Changes, type Filter, JobRow } from './job-tables.js'
+import { type Changes, type Filter, type JobColumn, JobRow } from './job-tables.js'
 
 /** Whether a row that another transaction has locked is passed over, or waited for. */
 export type OnLocked = 'skip' | 'wait'
 
-/** Locks, changes and reads jobs by their ids: in one round trip, where the database has RETURNING. */
+/** Which jobs to change. */
+export interface Picked {
+  readonly where: Filter
+  readonly orderBy?: OrderBy<typeof JobRow>
+  readonly limit?: number
+  readonly onLocked: OnLocked
+}
+
+/** Those of some jobs that match. */
+export function among(ids: readonly string[], filter: Filter, onLocked: OnLocked): Picked {
+  // Negated twice, a filter fits no index. A planner might otherwise go through all the jobs in a state.
+  return { where: { id: { in: ids }, not: { not: filter } }, onLocked }
+}
+
+/** Outside a transaction, a statement has the database's default isolation, at which it may clash with another. */
+export function noneIfClashed(error: unknown): never[] {
+  if (error instanceof RetryableError) return []
+  throw error
+}
+
+/** Locks, changes and reads jobs: in one round trip, where the database has RETURNING. */
 export class RowChanger {
   readonly #view: View
 
@@ -17,23 +39,25 @@ export class RowChanger {
     this.#view = { store: new Store(engine, catalog), model: catalog.get(JobRow) }
   }
 
-  /** Changes those of the jobs that match, and gives their new rows. */
-  change(ids: readonly string[], filter: Filter, changes: Changes, onLocked: OnLocked): Promise<JobRow[]> {
-    // Negated twice, a filter fits no index. A planner might otherwise go through all the jobs in a state.
-    const where: Filter = { id: { in: ids }, not: { not: filter } }
-    const statement = lockAndUpdate(this.#view, where, changes, onLocked)
-    if (!statement) return this.#inSteps(where, changes, onLocked)
-    return this.#view.store.engine.run<unknown>(statement) as Promise<JobRow[]>
+  /** Gives `fields` of the jobs that it has changed, in no order. */
+  change<Name extends JobColumn>(
+    picked: Picked,
+    changes: Changes,
+    fields: readonly Name[],
+  ): Promise<Pick<JobRow, Name>[]> {
+    const statement = lockAndUpdate(this.#view, picked, changes, fields)
+    const changed = statement ? this.#view.store.engine.run(statement) : this.#inSteps(picked, changes, fields)
+    return changed as Promise<Pick<JobRow, Name>[]>
   }
 
-  #inSteps(where: Filter, changes: Changes, onLocked: OnLocked): Promise<JobRow[]> {
+  #inSteps({ onLocked, ...selection }: Picked, changes: Changes, fields: readonly JobColumn[]): Promise<unknown[]> {
     const rows = this.db.repository(JobRow)
     return this.db.transaction(async () => {
-      const locked = await rows.list({ where, lock: { onLocked } })
+      const locked = await rows.list({ ...selection, lock: { onLocked } })
       if (locked.length === 0) return locked
-      const byId: Filter = { id: { in: locked.map(({ id }) => id) } }
-      await rows.updateWhere(byId, changes)
-      return rows.list({ where: byId })
+      const where: Filter = { id: { in: locked.map(({ id }) => id) } }
+      await rows.updateWhere(where, changes)
+      return rows.select(fields, { where })
     })
   }
 }

@@ -9,7 +9,7 @@ import { checkInput, decodeInput } from './job-input.js'
 import { type Ending, JobLine } from './job-line.js'
 import { type JobRules, retryDelay } from './job-rules.js'
 import { finishing, handingBack, type JobStore, waiting } from './job-store.js'
-import type { JobRow } from './job-tables.js'
+import type { Claimed } from './job-tables.js'
 
 /** A job that this process can run. */
 export interface Runnable {
@@ -32,7 +32,7 @@ export interface RunnerParts {
 }
 
 interface Attempt {
-  readonly row: JobRow
+  readonly row: Claimed
   readonly control: AbortController
   readonly done: Promise<void>
 }
@@ -48,7 +48,7 @@ function rejection(signal: AbortSignal): Promise<never> {
 export class Runner {
   readonly #attempts = new Set<Attempt>()
   /** The attempts that are storing their outcome. An abort would come too late, and mislead the handler's clean-up. */
-  readonly #ending = new WeakSet<JobRow>()
+  readonly #ending = new WeakSet<Claimed>()
   #releasing = false
 
   constructor(private readonly parts: RunnerParts) {}
@@ -59,7 +59,7 @@ export class Runner {
   }
 
   /** Runs one attempt to its end, and records how it went. It never fails. */
-  run(row: JobRow, vacate?: () => void): Promise<void> {
+  run(row: Claimed, vacate?: () => void): Promise<void> {
     const control = new AbortController()
     const done = outsideContext(() => this.#attempt(row, control, vacate))
       .catch(this.parts.report)
@@ -70,7 +70,7 @@ export class Runner {
   }
 
   /** Like `run`, but resolves once another job may have its place: when none of its own code or writes are left. */
-  occupy(row: JobRow): Promise<void> {
+  occupy(row: Claimed): Promise<void> {
     return new Promise((vacate) => void this.run(row, vacate).then(vacate))
   }
 
@@ -101,11 +101,11 @@ export class Runner {
     while (this.#attempts.size > 0) await Promise.all([...this.#attempts].map(({ done }) => done))
   }
 
-  #abort(reason: JobAbortedError, matches: (row: JobRow) => boolean): void {
+  #abort(reason: JobAbortedError, matches: (row: Claimed) => boolean): void {
     for (const { row, control } of this.#attempts) if (matches(row) && !this.#ending.has(row)) control.abort(reason)
   }
 
-  async #attempt(row: JobRow, control: AbortController, vacate?: () => void): Promise<void> {
+  async #attempt(row: Claimed, control: AbortController, vacate?: () => void): Promise<void> {
     const { db, store, runnables, logger, report } = this.parts
     const runnable = runnables.get(row.name)
     if (!runnable || this.#releasing) return void (await store.settle(row, handingBack()))
@@ -143,7 +143,7 @@ export class Runner {
       if (unit.empty) {
         await commit()
         // A provider may have a clean-up to run.
-        if (scope.values.length === 0) vacate?.()
+        if (scope.values.length === 0 && !store.isBehind) vacate?.()
         if (!(await store.complete(row))) throw lost()
       } else {
         // In the job's own transaction, so its writes are stored exactly if it is marked as done.
@@ -164,7 +164,7 @@ export class Runner {
     })
   }
 
-  async #recordFailure(row: JobRow, rules: JobRules, line: JobLine, error: unknown): Promise<void> {
+  async #recordFailure(row: Claimed, rules: JobRules, line: JobLine, error: unknown): Promise<void> {
     const { store, failed, requeued } = this.parts
     const code = error instanceof JobAbortedError ? error.code : undefined
     if (code === 'job_lost') return

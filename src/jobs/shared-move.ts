@@ -1,18 +1,16 @@
 import { outsideContext } from '../context.js'
-import { RetryableError } from '../errors/index.js'
 import type { Database } from '../repository/database.js'
-import type { JobRow } from './job-tables.js'
-import type { OnLocked } from './row-changer.js'
+import { noneIfClashed, type OnLocked } from './row-changer.js'
 
 /** Does together what is asked for in one turn of the event loop, or while the batch before is under way. */
-class Batches<Item> {
-  #open: { readonly items: Item[]; readonly rows: Promise<JobRow[]> } | undefined
+class Batches<Item, Row> {
+  #open: { readonly items: Item[]; readonly rows: Promise<Row[]> } | undefined
   #last: Promise<unknown> = Promise.resolve()
 
-  constructor(private readonly work: (items: readonly Item[]) => Promise<JobRow[]>) {}
+  constructor(private readonly work: (items: readonly Item[]) => Promise<Row[]>) {}
 
   /** Gives the rows of the whole batch that the item joins. */
-  add(item: Item): Promise<JobRow[]> {
+  add(item: Item): Promise<Row[]> {
     this.#open ??= outsideContext(() => {
       const items: Item[] = []
       const rows = this.#run(items)
@@ -23,7 +21,7 @@ class Batches<Item> {
     return this.#open.rows
   }
 
-  async #run(items: readonly Item[]): Promise<JobRow[]> {
+  async #run(items: readonly Item[]): Promise<Row[]> {
     await this.#last
     await new Promise(setImmediate)
     this.#open = undefined
@@ -31,31 +29,25 @@ class Batches<Item> {
   }
 }
 
-/** Outside a transaction, a statement has the database's default isolation, at which it may clash with another. */
-function noneIfClashed(error: unknown): JobRow[] {
-  if (error instanceof RetryableError) return []
-  throw error
-}
-
 /** Two callers may ask for one job, and only one of them may have it. */
-function takeFrom(rows: JobRow[], isMine: (row: JobRow) => boolean): JobRow | undefined {
+function takeFrom<Row>(rows: Row[], isMine: (row: Row) => boolean): Row | undefined {
   const at = rows.findIndex(isMine)
   return at < 0 ? undefined : rows.splice(at, 1)[0]
 }
 
 /** One change of state, which the jobs that need it at the same time get in one commit. */
-export class SharedMove<Item> {
-  readonly #quick: Batches<Item>
+export class SharedMove<Item, Row> {
+  readonly #quick: Batches<Item, Row>
   /** Tries the rest again, and waits for their locks, so that a locked row holds up no others. */
-  readonly #patient: Batches<Item>
+  readonly #patient: Batches<Item, Row>
 
-  constructor(db: Database, move: (items: readonly Item[], onLocked: OnLocked) => Promise<JobRow[]>) {
+  constructor(db: Database, move: (items: readonly Item[], onLocked: OnLocked) => Promise<Row[]>) {
     this.#quick = new Batches((items) => move(items, 'skip').catch(noneIfClashed))
     this.#patient = new Batches((items) => db.transaction(() => move(items, 'wait')))
   }
 
   /** Gives the item's row, if that was changed. */
-  async make(item: Item, isMine: (row: JobRow) => boolean): Promise<JobRow | undefined> {
+  async make(item: Item, isMine: (row: Row) => boolean): Promise<Row | undefined> {
     return takeFrom(await this.#quick.add(item), isMine) ?? takeFrom(await this.#patient.add(item), isMine)
   }
 }

@@ -67,6 +67,8 @@ export interface Dialect {
 
   /** Whether a column is among the values in one slot. The list is never empty, and may be of any length. */
   inList(column: Sql, slot: Sql, type: Scalar): Sql
+  /** Where a plain IN may run its select again for each row: whether a column is among what it gives, run once. */
+  inSelectedOnce?(column: Sql, select: Sql): Sql
   /** The value for the slot of `inList`, from values that the type's codec has encoded. */
   list(encoded: readonly unknown[], type: Scalar): unknown
 

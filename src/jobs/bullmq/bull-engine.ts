@@ -129,7 +129,7 @@ export class BullEngine implements JobEngine {
     try {
       for (const [name, group] of groupBy(rows, ({ queue }) => queue)) await link.send(this.#nameOf(name), group)
     } catch {
-      await store.withdraw(rows)
+      await store.offerAgain(rows, 0)
     }
     return rows.length > 0 ? 0 : restFor(0, pollInterval)
   }

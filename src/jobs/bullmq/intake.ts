@@ -1,5 +1,5 @@
 import type { EngineParts, QueuePlan } from '../job-engine.js'
-import type { JobRow } from '../job-tables.js'
+import type { Claimed } from '../job-tables.js'
 import type { Message } from './link.js'
 
 /** After this many, a message that is passed round is dropped. Its row, if it still waits, is offered again. */
@@ -35,7 +35,7 @@ export class Intake {
   }
 
   async #run(message: Message): Promise<number | undefined> {
-    const begin = (row: JobRow | undefined) => ({ attempt: row && this.parts.runner.occupy(row) })
+    const begin = (row: Claimed | undefined) => ({ attempt: row && this.parts.runner.occupy(row) })
     try {
       const claim = this.parts.store.claimOne(message.id)
       const { attempt } = await holding(this.#claims, claim.then(begin))

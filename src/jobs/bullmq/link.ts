@@ -1,6 +1,6 @@
 import type { ConnectionOptions, Job, Queue, Worker } from 'bullmq'
 import { within } from '../../time-limit.js'
-import type { JobRow } from '../job-tables.js'
+import type { Offered } from '../job-tables.js'
 import type { Broker, Session } from './broker.js'
 
 /** What a worker is told of a job. */
@@ -28,7 +28,7 @@ function isAboutOneMessage({ code, message }: Error & { code?: unknown }): boole
 }
 
 /** It holds no input, and BullMQ keeps nothing of it afterwards. */
-function messageFor({ id, name, attempts, rank, runAt }: JobRow): Parameters<Queue['addBulk']>[0][number] {
+function messageFor({ id, name, attempts, rank, runAt }: Offered): Parameters<Queue['addBulk']>[0][number] {
   // BullMQ drops a message whose id it holds, as it may still hold that of the attempt before.
   const jobId = attempts === 0 ? id : `${id}-${attempts}`
   const opts = { jobId, priority: rank + 1001, removeOnComplete: true, removeOnFail: true }
@@ -62,7 +62,7 @@ export class Link {
     return this.#call(() => this.#session.ping())
   }
 
-  send(name: string, rows: readonly JobRow[]): Promise<void> {
+  send(name: string, rows: readonly Offered[]): Promise<void> {
     return this.#call(() => {
       const queue =
         this.#queues.get(name) ?? new this.broker.bull.Queue(name, this.#options, this.#backend).on('error', this.#fail)

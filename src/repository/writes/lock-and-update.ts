@@ -2,41 +2,55 @@ import { sql } from 'kysely'
 import type { Lock } from '../../database/dialects/dialect.js'
 import type { Operation } from '../../database/operation.js'
 import type { FieldValues } from '../../model/field-values.js'
-import { allOf, whereClause } from '../sql/condition.js'
+import { readField } from '../options.js'
+import { whereClause } from '../sql/condition.js'
+import { valuesDecoder } from '../sql/decoder.js'
 import { Draft } from '../sql/draft.js'
+import { compileOrder, compilePage, readOrder } from '../sql/order.js'
 import { Scope } from '../sql/scope.js'
 import type { View } from '../view.js'
 import { compileAssignments, readChanges } from './changes.js'
+import { columnList } from './insert-statement.js'
+
+/** Which rows to lock. */
+export interface Locking {
+  readonly where: unknown
+  readonly orderBy?: unknown
+  readonly limit?: number
+  readonly onLocked: Lock['onLocked']
+}
 
 /**
- * The one statement that locks the rows that match, updates them and gives them, where the dialect has RETURNING.
- * Unlike a plain UPDATE, it can pass over locked rows. It is for a model in one table, and runs no hook.
+ * The one statement that locks the rows that match, updates them and gives some of their fields, in no order, where the
+ * dialect has RETURNING. Unlike a plain UPDATE, it can pass over locked rows. It is for a model in one table, with one key
+ * field, and runs no hook.
  */
 export function lockAndUpdate(
   view: View,
-  where: unknown,
+  { where, orderBy, limit, onLocked }: Locking,
   input: unknown,
-  onLocked: Lock['onLocked'],
+  names: readonly string[],
 ): Operation<FieldValues[]> | undefined {
   const { store, model } = view
-  const draft = new Draft(store, model, `lock ${onLocked} and update`)
-  if (!draft.dialect.supportsReturning) return undefined
+  const draft = new Draft(store, model, `lock ${onLocked} and update, giving ${names} of`)
+  const { dialect } = draft
+  const [key] = model.key
+  if (!dialect.supportsReturning || !key) return undefined
   const assignments = compileAssignments(draft, model.fields, readChanges(model, { input, path: '' }).values)
   if (!assignments) return undefined
   const outer = new Scope(draft, view)
   const inner = outer.again()
-  const [named, matching] = [outer.condition(where), inner.condition(where)]
+  const matching = inner.condition(where)
+  const order = compileOrder(inner, orderBy ? readOrder(model, orderBy) : [])
+  const page = compilePage(inner, limit)
   return draft.query('write', () => {
-    const { columns, decode } = outer.source
-    const keyOf = (scope: Scope) => sql.join(model.key.map((field) => scope.column(field)))
-    const lock = draft.dialect.lock({ mode: 'update', onLocked })
-    const locked = sql`select ${keyOf(inner)} from ${inner.from()}${whereClause(matching)} ${lock}`
-    // The condition is given twice, so that no plan reads the whole table to join it to the locked rows.
-    const condition = allOf([named, () => sql`(${keyOf(outer)}) in (${locked})`])
-    const returned = sql.join(columns.map((column) => sql.id(column)))
+    const fields = names.map((name) => readField(model, name))
+    const rows = sql`from ${inner.from()}${whereClause(matching)}${order()}${page()}`
+    const locked = sql`select ${inner.column(key)} ${rows} ${dialect.lock({ mode: 'update', onLocked })}`
+    const isLocked = dialect.inSelectedOnce?.(outer.column(key), locked) ?? sql`${outer.column(key)} in (${locked})`
     return {
-      sql: sql`update ${outer.from()} set ${assignments()}${whereClause(condition)} returning ${returned}`,
-      read: decode,
+      sql: sql`update ${outer.from()} set ${assignments()} where ${isLocked} returning ${columnList(fields)}`,
+      read: valuesDecoder(draft.bind, fields),
     }
   })
 }

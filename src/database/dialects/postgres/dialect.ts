@@ -49,6 +49,7 @@ export function postgresDialect(server: ServerInfo): Dialect {
     nullLike: (table, column) => sql`(select ${sql.id(column)} from ${sql.id(table)} where false)`,
     literal,
     inList: (column, slot) => sql`${column} = any(${slot})`,
+    inSelectedOnce: (column, select) => sql`${column} = any(array(${select}))`,
     list: (encoded) => encoded,
     foldCase,
     matches: (column, slot, ignoreCase) =>

@@ -1,0 +1,62 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { job } from 'athanor'
+import { sql } from 'kysely'
+import { describe, expect, it } from 'vitest'
+import { postgres, rawQuery } from '../support/databases.js'
+import { eventually, gate, start } from './fixture.js'
+
+/** An app with a backlog, and a trigger that makes completions wait until `held` is opened. */
+async function withCompletionsHeld(count: number) {
+  let runs = 0
+  const quick = job('quick', {}, () => void runs++)
+  const DATABASE_URL = await postgres.createUrl()
+  const { app, db, jobs, lines } = await start(
+    { DATABASE_URL, JOBS_WORKER: false, JOBS_CONCURRENCY: 50 },
+    { jobs: [quick] },
+  )
+  await rawQuery(
+    DATABASE_URL,
+    `create function hold() returns trigger language plpgsql
+       as 'begin perform pg_advisory_xact_lock_shared(1); return new; end';
+     create trigger hold before update on athanor_job for each row when (new.state = 'completed') execute function hold()`,
+  )
+  await db.transaction(() => Promise.all(Array.from({ length: count }, () => jobs.enqueue(quick))))
+  const held = gate()
+  const holding = db.transaction(() => sql`select pg_advisory_xact_lock(1)`.execute(db.query).then(held.pass))
+  await eventually(() => held.reached).toBe(1)
+  await app.work()
+  async function drain() {
+    held.open()
+    await holding
+    await eventually(() => lines.filter(({ job }) => job).length).toBe(count)
+    expect(await jobs.count({ state: 'completed' })).toBe(count)
+  }
+  return { app, runs: () => runs, drain, url: DATABASE_URL }
+}
+
+describe('a backlog of jobs that write nothing', () => {
+  postgres.required()
+
+  it('is not claimed faster than it can be completed', async () => {
+    const { runs, drain } = await withCompletionsHeld(700)
+    await eventually(runs).toBeGreaterThanOrEqual(550)
+    await sleep(200)
+    expect(runs()).toBe(550)
+    await drain()
+  })
+
+  it('is completed without reading each job once for every other', async () => {
+    const { app, runs, drain, url } = await withCompletionsHeld(500)
+    await eventually(runs).toBe(500)
+    await drain()
+    // A session reports what it has read when it ends.
+    await app.close()
+    const others = 'select pid from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()'
+    await eventually(() => rawQuery(url, others)).toEqual([])
+    const [{ read }] = await rawQuery(
+      url,
+      "select seq_tup_read + idx_tup_fetch as read from pg_stat_user_tables where relname = 'athanor_job'",
+    )
+    expect(Number(read)).toBeLessThan(500 * 100)
+  })
+})
