@@ -11,6 +11,8 @@ export interface Statement {
   readonly repeatable?: boolean
   /** True where several callers' runs may share a round trip and its transaction, which hand-written SQL may not. */
   readonly batchable?: boolean
+  /** True where an index fits it, order and all, and its table changes too fast for statistics to be trusted. */
+  readonly indexed?: boolean
   /** The positions of the cells that are read as instants and nothing else. A driver may give those as Dates. */
   readonly instants?: readonly number[] | undefined
 }

@@ -34,6 +34,15 @@ async function withCompletionsHeld(count: number) {
   return { app, runs: () => runs, drain, url: DATABASE_URL }
 }
 
+/** Closes the app, since a session reports what it has read when it ends. */
+async function rowsReadBy(app: { close(): Promise<void> }, url: string) {
+  await app.close()
+  const others = 'select pid from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()'
+  await eventually(() => rawQuery(url, others)).toEqual([])
+  const read = "select seq_tup_read + idx_tup_fetch as read from pg_stat_user_tables where relname = 'athanor_job'"
+  return Number((await rawQuery(url, read))[0]?.read)
+}
+
 describe('a backlog of jobs that write nothing', () => {
   postgres.required()
 
@@ -49,14 +58,21 @@ describe('a backlog of jobs that write nothing', () => {
     const { app, runs, drain, url } = await withCompletionsHeld(500)
     await eventually(runs).toBe(500)
     await drain()
-    // A session reports what it has read when it ends.
-    await app.close()
-    const others = 'select pid from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()'
-    await eventually(() => rawQuery(url, others)).toEqual([])
-    const [{ read }] = await rawQuery(
-      url,
-      "select seq_tup_read + idx_tup_fetch as read from pg_stat_user_tables where relname = 'athanor_job'",
-    )
-    expect(Number(read)).toBeLessThan(500 * 100)
+    expect(await rowsReadBy(app, url)).toBeLessThan(500 * 20)
+  })
+
+  it('is not sorted for each claim, when the statistics know of no waiting job', async () => {
+    const DATABASE_URL = await postgres.createUrl()
+    const quick = job('quick', {}, () => {})
+    const { app, lines } = await start({ DATABASE_URL, JOBS_WORKER: false }, { jobs: [quick] })
+    const fill = (state: string, count: number) =>
+      `insert into athanor_job (id, name, queue, state, input, rank, queued_at, run_at, check_at)
+       select gen_random_uuid(), 'quick', 'default', '${state}', '-1', 0, now(), now(), now() from generate_series(1, ${count})`
+    const unwatched = 'alter table athanor_job set (autovacuum_enabled = false)'
+    const steps = [fill('failed', 2000), 'delete from athanor_job', 'vacuum analyze', fill('waiting', 1000)]
+    for (const step of [unwatched, ...steps]) await rawQuery(DATABASE_URL, step)
+    await app.work()
+    await eventually(() => lines.filter(({ job }) => job).length).toBe(1000)
+    expect(await rowsReadBy(app, DATABASE_URL)).toBeLessThan(1000 * 20)
   })
 })

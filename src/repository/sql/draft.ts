@@ -52,6 +52,8 @@ export class Draft {
   readonly values: unknown[] = []
   /** False for a shape that is unlikely to come again. */
   reusable = true
+  /** See `Statement`. The shape's purpose must imply it. */
+  indexed = false
   /** True where a filter is only being tested for whether it says anything, which a search for empty text does not. */
   skipsEmptyText = false
   /** The row scopes that the tables being added are under. */
@@ -139,7 +141,8 @@ export class Draft {
             'In place of a long "or", use "in", whose list may be of any length.',
         )
       }
-      const traits = { reusable: this.reusable, repeatable: access === 'read', batchable: access !== 'lock' }
+      const { reusable, indexed } = this
+      const traits = { reusable, indexed, repeatable: access === 'read', batchable: access !== 'lock' && !indexed }
       return { statement: { sql: compiled.sql, access, instants: read.instants, ...traits }, slots, read }
     })
   }

@@ -23,7 +23,7 @@ export interface Locking {
 /**
  * The one statement that locks the rows that match, updates them and gives some of their fields, in no order, where the
  * dialect has RETURNING. Unlike a plain UPDATE, it can pass over locked rows. It is for a model in one table, with one key
- * field, and runs no hook.
+ * field and an index for the rows' order, and runs no hook.
  */
 export function lockAndUpdate(
   view: View,
@@ -33,6 +33,7 @@ export function lockAndUpdate(
 ): Operation<FieldValues[]> | undefined {
   const { store, model } = view
   const draft = new Draft(store, model, `lock ${onLocked} and update, giving ${names} of`)
+  draft.indexed = true
   const { dialect } = draft
   const [key] = model.key
   if (!dialect.supportsReturning || !key) return undefined

@@ -42,6 +42,16 @@ const timestampTypes = [1114, 1184]
 /** Makes a batch of writes fail rather than wait for a row, so that only the one that needs it waits, alone. */
 const shunLocks = "select set_config('lock_timeout', '10ms', true)"
 
+/** Has a statement planned once, by an index. The cost that rules the other plans out would otherwise set off JIT. */
+const keepToIndex = `select set_config('enable_seqscan', 'off', true), set_config('enable_sort', 'off', true),
+  set_config('jit', 'off', true), set_config('plan_cache_mode', 'force_generic_plan', true)`
+
+/** What to send ahead of a statement that is in no transaction. Its settings end with that statement. */
+function settingsFor({ access, indexed }: Statement, runs: number): string | undefined {
+  if (indexed) return keepToIndex
+  return runs > 1 && access !== 'read' ? shunLocks : undefined
+}
+
 const all = (outcomes: Outcome[]): Outcome[] => outcomes
 const only = ([outcome]: Outcome[]): Outcome => outcome as Outcome
 
@@ -108,7 +118,7 @@ export class PostgresConnection implements ServerConnection {
       const ready = known?.schemaVersion === schemaVersion ? known : undefined
       const name = keeps ? (known?.name ?? nameOf(sql)) : ''
       const begin = this.#begin
-      const first = runs.length > 1 && statement.access !== 'read' ? shunLocks : begin
+      const first = this.inTransaction ? begin : settingsFor(statement, runs.length)
       const binary = this.#binaryColumns(statement, ready)
       const request = { first, drop: this.#drop, name, sql: ready ? undefined : sql, runs: parameters, binary }
       this.#begin = undefined
