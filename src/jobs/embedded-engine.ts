@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { outsideContext } from '../context.js'
 import type { Bell } from '../database/dialects/bell.js'
 import { type EngineParts, type JobEngine, type QueuePlan, restFor } from './job-engine.js'
+import type { Claimed } from './job-tables.js'
 import { Loop } from './loop.js'
 
 /** However many commits there are, a process rings no more often than this. */
@@ -10,21 +11,28 @@ const betweenRings = 20
 function serve({ store, runner, pollInterval, report }: EngineParts, { name, concurrency, jobs }: QueuePlan): Loop {
   const mine = { queue: name, name: { in: jobs } }
   let running = 0
-  const loop = new Loop(async (woken) => {
-    const free = concurrency - running
-    if (free === 0) return pollInterval
-    // A claim takes SQLite's writer, so a poll first looks with a plain read.
-    const untilNext = woken ? 0 : await store.untilNext('runAt', mine)
-    if (untilNext !== 0) return restFor(untilNext, pollInterval)
-    const rows = await store.claim(mine, free)
-    running += rows.length
-    for (const row of rows) {
-      void runner.occupy(row).then(() => {
-        running--
-        loop.wake()
-      })
+  const begin = async (row: Claimed): Promise<void> => {
+    running++
+    await runner.occupy(row)
+    running--
+    loop.wake()
+  }
+  // It goes rank by rank. One statement for all ranks would read every delayed job whenever too few are due.
+  const loop = new Loop(async () => {
+    let free = concurrency - running
+    let untilNext = pollInterval
+    let passed: number | undefined
+    while (free > 0) {
+      const head = await store.head(mine, passed)
+      if (!head) break
+      const wait = head.runAt.getTime() - Date.now()
+      const rows = wait > 0 ? [] : await store.claim({ ...mine, rank: head.rank }, free)
+      for (const row of rows) void begin(row)
+      free -= rows.length
+      untilNext = Math.min(untilNext, wait)
+      passed = head.rank
     }
-    return restFor(0, pollInterval)
+    return restFor(untilNext, pollInterval)
   }, report)
   return loop
 }

@@ -3,6 +3,7 @@ import { increment } from '../repository/increment.js'
 import { groupBy } from '../repository/lists.js'
 import type { Repository } from '../repository/repository.js'
 import { JobKeys } from './job-keys.js'
+import { among, JobStatements, noneIfClashed } from './job-statements.js'
 import {
   type Changes,
   type Claimed,
@@ -13,7 +14,6 @@ import {
   type Offered,
   offeredFields,
 } from './job-tables.js'
-import { among, noneIfClashed, RowChanger } from './row-changer.js'
 import { SharedMove } from './shared-move.js'
 
 const batchSize = 500
@@ -64,7 +64,7 @@ export class JobStore {
   readonly keys: JobKeys
   readonly #leases: Repository<typeof LeaseRow>
   readonly #db: Database
-  readonly #changer: RowChanger
+  readonly #statements: JobStatements
   readonly #claims: SharedMove<string, Claimed>
   readonly #completions: SharedMove<Claimed, Attempt>
   readonly #worker = crypto.randomUUID()
@@ -79,13 +79,13 @@ export class JobStore {
     this.rows = db.repository(JobRow)
     this.keys = new JobKeys(db)
     this.#leases = db.repository(LeaseRow)
-    const changer = new RowChanger(db)
-    this.#changer = changer
+    const statements = new JobStatements(db)
+    this.#statements = statements
     this.#claims = new SharedMove(db, (ids, onLocked) =>
-      changer.change(among(ids, due(), onLocked), this.#starting(), claimedFields),
+      statements.change(among(ids, due(), onLocked), this.#starting(), claimedFields),
     )
     this.#completions = new SharedMove(db, (rows, onLocked) =>
-      changer.change(among(idsOf(rows), stillRunning(rows), onLocked), finishing('completed'), ['id', 'attempts']),
+      statements.change(among(idsOf(rows), stillRunning(rows), onLocked), finishing('completed'), ['id', 'attempts']),
     )
   }
 
@@ -98,8 +98,16 @@ export class JobStore {
   async claim(where: Filter, limit: number, early = false): Promise<Claimed[]> {
     const ready: Filter = { ...where, ...(early ? { state: 'waiting' } : due()) }
     const picked = { where: ready, orderBy: { rank: 'asc', runAt: 'asc' }, limit, onLocked: 'skip' } as const
-    const rows = await this.#changer.change(picked, this.#starting(), claimedFields).catch(noneIfClashed)
+    const rows = await this.#statements.change(picked, this.#starting(), claimedFields).catch(noneIfClashed)
     return rows.sort((a, b) => a.rank - b.rank || byTime(a, b))
+  }
+
+  /** The first of a queue's waiting jobs, due or not, among those of a rank after `passed`. */
+  head(where: Filter, passed?: number): Promise<Pick<JobRow, 'rank' | 'runAt'> | undefined> {
+    return this.#statements.first(
+      { ...where, state: 'waiting', ...(passed !== undefined && { rank: { gt: passed } }) },
+      ['rank', 'runAt'],
+    )
   }
 
   /** Takes one job, if it is due. It waits for a locked row, where `claim` would pass it over. */
@@ -173,7 +181,9 @@ export class JobStore {
   async offer(): Promise<Offered[]> {
     const where: Filter = { state: 'waiting', checkAt: { lte: new Date() } }
     const picked = { where, orderBy: { checkAt: 'asc' }, limit: batchSize, onLocked: 'skip' } as const
-    const rows = await this.#changer.change(picked, { checkAt: after(this.lease) }, offeredFields).catch(noneIfClashed)
+    const rows = await this.#statements
+      .change(picked, { checkAt: after(this.lease) }, offeredFields)
+      .catch(noneIfClashed)
     const youngest = rows.sort(byTime).at(-1)
     const wait = youngest ? Math.min(Date.now() - youngest.runAt.getTime(), longestOffer) : 0
     if (wait > this.lease) await this.offerAgain(rows, wait)
@@ -236,6 +246,6 @@ export class JobStore {
   /** Passes over locked jobs, and gives how many it has changed. */
   async #changeBatch(where: Filter, changes: Changes): Promise<number> {
     const picked = { where, limit: batchSize, onLocked: 'skip' } as const
-    return (await this.#db.transaction(() => this.#changer.change(picked, changes, ['id']))).length
+    return (await this.#db.transaction(() => this.#statements.change(picked, changes, ['id']))).length
   }
 }

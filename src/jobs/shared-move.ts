@@ -1,6 +1,6 @@
 import { outsideContext } from '../context.js'
 import type { Database } from '../repository/database.js'
-import { noneIfClashed, type OnLocked } from './row-changer.js'
+import { noneIfClashed, type OnLocked } from './job-statements.js'
 
 /** Does together what is asked for in one turn of the event loop, or while the batch before is under way. */
 class Batches<Item, Row> {

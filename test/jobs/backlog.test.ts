@@ -34,6 +34,10 @@ async function withCompletionsHeld(count: number) {
   return { app, runs: () => runs, drain, url: DATABASE_URL }
 }
 
+const fill = (state: string, count: number, due = 'now()', rank = 0) =>
+  `insert into athanor_job (id, name, queue, state, input, rank, queued_at, run_at, check_at)
+   select gen_random_uuid(), 'quick', 'default', '${state}', '-1', ${rank}, now(), ${due}, ${due} from generate_series(1, ${count})`
+
 /** Closes the app, since a session reports what it has read when it ends. */
 async function rowsReadBy(app: { close(): Promise<void> }, url: string) {
   await app.close()
@@ -65,14 +69,25 @@ describe('a backlog of jobs that write nothing', () => {
     const DATABASE_URL = await postgres.createUrl()
     const quick = job('quick', {}, () => {})
     const { app, lines } = await start({ DATABASE_URL, JOBS_WORKER: false }, { jobs: [quick] })
-    const fill = (state: string, count: number) =>
-      `insert into athanor_job (id, name, queue, state, input, rank, queued_at, run_at, check_at)
-       select gen_random_uuid(), 'quick', 'default', '${state}', '-1', 0, now(), now(), now() from generate_series(1, ${count})`
     const unwatched = 'alter table athanor_job set (autovacuum_enabled = false)'
     const steps = [fill('failed', 2000), 'delete from athanor_job', 'vacuum analyze', fill('waiting', 1000)]
     for (const step of [unwatched, ...steps]) await rawQuery(DATABASE_URL, step)
     await app.work()
     await eventually(() => lines.filter(({ job }) => job).length).toBe(1000)
     expect(await rowsReadBy(app, DATABASE_URL)).toBeLessThan(1000 * 20)
+  })
+
+  it('is not read for each job that is due, while it is itself delayed', async () => {
+    const DATABASE_URL = await postgres.createUrl()
+    const quick = job('quick', {}, () => {})
+    const { app, jobs, lines } = await start({ DATABASE_URL, JOBS_WORKER: false }, { jobs: [quick] })
+    for (const rank of [-1, 0, 1]) await rawQuery(DATABASE_URL, fill('waiting', 1000, "'2999-01-01'", rank))
+    await app.work()
+    for (let count = 1; count <= 20; count++) {
+      await jobs.enqueue(quick, undefined, { priority: (count % 5) - 2 })
+      await eventually(() => lines.filter(({ job }) => job).length).toBe(count)
+    }
+    // Upkeep goes through the waiting jobs once a minute.
+    expect(await rowsReadBy(app, DATABASE_URL)).toBeLessThan(3000 * 8)
   })
 })

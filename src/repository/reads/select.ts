@@ -31,6 +31,8 @@ export interface Selection {
   readonly lock?: Lock | undefined
   /** `lock` sends a read that takes no lock to where writes go. */
   readonly access?: Access | undefined
+  /** See `Statement`. */
+  readonly indexed?: boolean
 }
 
 const none: readonly never[] = []
@@ -60,6 +62,7 @@ function* run(
   const order = compileOrder(scope, terms)
   const page = compilePage(scope, selection.limit, offset)
   const projection = fields ? compileFields(scope, fields) : compileProjection(scope, nested)
+  if (selection.indexed) draft.keepToIndex()
   if (lock) draft.note(`lock ${lock.mode} ${lock.onLocked}`)
 
   const found = yield* draft.query<unknown>(access, () => {

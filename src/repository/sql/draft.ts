@@ -52,14 +52,13 @@ export class Draft {
   readonly values: unknown[] = []
   /** False for a shape that is unlikely to come again. */
   reusable = true
-  /** See `Statement`. The shape's purpose must imply it. */
-  indexed = false
   /** True where a filter is only being tested for whether it says anything, which a search for empty text does not. */
   skipsEmptyText = false
   /** The row scopes that the tables being added are under. */
   scopes: RowScopes | undefined
   #shape: string
   #aliases = 0
+  #indexed = false
 
   constructor(store: Store, model: ModelInfo, purpose: string) {
     this.store = store
@@ -77,6 +76,12 @@ export class Draft {
   /** Adds to the shape. */
   note(token: string | number): void {
     this.#shape += `\0${token}`
+  }
+
+  /** Marks the statement as `indexed`. */
+  keepToIndex(): void {
+    this.#indexed = true
+    this.note('indexed')
   }
 
   /** Calls `compile` with the row scopes lifted. */
@@ -141,7 +146,7 @@ export class Draft {
             'In place of a long "or", use "in", whose list may be of any length.',
         )
       }
-      const { reusable, indexed } = this
+      const [reusable, indexed] = [this.reusable, this.#indexed]
       const traits = { reusable, indexed, repeatable: access === 'read', batchable: access !== 'lock' && !indexed }
       return { statement: { sql: compiled.sql, access, instants: read.instants, ...traits }, slots, read }
     })

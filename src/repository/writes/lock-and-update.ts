@@ -33,7 +33,7 @@ export function lockAndUpdate(
 ): Operation<FieldValues[]> | undefined {
   const { store, model } = view
   const draft = new Draft(store, model, `lock ${onLocked} and update, giving ${names} of`)
-  draft.indexed = true
+  draft.keepToIndex()
   const { dialect } = draft
   const [key] = model.key
   if (!dialect.supportsReturning || !key) return undefined

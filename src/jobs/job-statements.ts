@@ -1,6 +1,9 @@
 import { RetryableError } from '../errors/index.js'
 import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
+import { readField } from '../repository/options.js'
+import { selectRows } from '../repository/reads/select.js'
+import { termFor } from '../repository/sql/order.js'
 import { Store } from '../repository/store.js'
 import type { OrderBy } from '../repository/types/where.js'
 import type { View } from '../repository/view.js'
@@ -30,8 +33,8 @@ export function noneIfClashed(error: unknown): never[] {
   throw error
 }
 
-/** Locks, changes and reads jobs: in one round trip, where the database has RETURNING. */
-export class RowChanger {
+/** The statements that workers run for each batch of jobs: one round trip each, where the database has RETURNING. */
+export class JobStatements {
   readonly #view: View
 
   constructor(private readonly db: Database) {
@@ -48,6 +51,17 @@ export class RowChanger {
     const statement = lockAndUpdate(this.#view, picked, changes, fields)
     const changed = statement ? this.#view.store.engine.run(statement) : this.#inSteps(picked, changes, fields)
     return changed as Promise<Pick<JobRow, Name>[]>
+  }
+
+  /** Reads `fields` of the first job that matches, by an index that is in their order. It reads the primary, and takes no lock. */
+  async first<Name extends JobColumn>(where: Filter, names: readonly Name[]): Promise<Pick<JobRow, Name> | undefined> {
+    const { store, model } = this.#view
+    const fields = names.map((name) => readField(model, name))
+    const order = fields.map((field) => termFor(field, 'asc'))
+    const unit = store.engine.openUnit({ autocommit: true, primary: true })
+    const read = selectRows(this.#view, { where, fields, order, limit: 1, indexed: true })
+    const [row] = await unit.run(() => store.engine.run(read))
+    return row as Pick<JobRow, Name> | undefined
   }
 
   #inSteps({ onLocked, ...selection }: Picked, changes: Changes, fields: readonly JobColumn[]): Promise<unknown[]> {
