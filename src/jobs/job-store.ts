@@ -3,7 +3,7 @@ import { increment } from '../repository/increment.js'
 import { groupBy } from '../repository/lists.js'
 import type { Repository } from '../repository/repository.js'
 import { JobKeys } from './job-keys.js'
-import { among, JobStatements, noneIfClashed } from './job-statements.js'
+import { among, JobStatements, noneIfClashed, type Picked } from './job-statements.js'
 import {
   type Changes,
   type Claimed,
@@ -97,7 +97,9 @@ export class JobStore {
   /** Takes up to `limit` of the waiting jobs that match, the most urgent first. With `early`, due or not. */
   async claim(where: Filter, limit: number, early = false): Promise<Claimed[]> {
     const ready: Filter = { ...where, ...(early ? { state: 'waiting' } : due()) }
-    const picked = { where: ready, orderBy: { rank: 'asc', runAt: 'asc' }, limit, onLocked: 'skip' } as const
+    // MariaDB would sort the whole backlog by a rank that is given.
+    const orderBy: Picked['orderBy'] = where.rank === undefined ? { rank: 'asc', runAt: 'asc' } : { runAt: 'asc' }
+    const picked = { where: ready, orderBy, limit, onLocked: 'skip' } as const
     const rows = await this.#statements.change(picked, this.#starting(), claimedFields).catch(noneIfClashed)
     return rows.sort((a, b) => a.rank - b.rank || byTime(a, b))
   }

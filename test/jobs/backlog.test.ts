@@ -2,8 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { job } from 'athanor'
 import { sql } from 'kysely'
 import { describe, expect, it } from 'vitest'
-import { postgres, rawQuery } from '../support/databases.js'
-import { eventually, gate, start } from './fixture.js'
+import { range } from '../database/fixture.js'
+import { mysql, postgres, rawQuery } from '../support/databases.js'
+import { eventually, gate, never, start } from './fixture.js'
 
 /** An app with a backlog, and a trigger that makes completions wait until `held` is opened. */
 async function withCompletionsHeld(count: number) {
@@ -89,5 +90,24 @@ describe('a backlog of jobs that write nothing', () => {
     }
     // Upkeep goes through the waiting jobs once a minute.
     expect(await rowsReadBy(app, DATABASE_URL)).toBeLessThan(3000 * 8)
+  })
+})
+
+describe('a backlog on MySQL', () => {
+  mysql.required()
+
+  it('is not read for each claim, whether it is due or delayed', async () => {
+    let runs = 0
+    const quick = job('quick', {}, () => void runs++)
+    // With one connection, its session's counters have all that the worker reads.
+    const settings = { DATABASE_URL: await mysql.createUrl(), DATABASE_POOL_SIZE: 1, JOBS_CONCURRENCY: 5 }
+    const { app, db, jobs } = await start({ ...settings, JOBS_WORKER: false }, { jobs: [quick] })
+    const options = (index: number) => (index % 2 === 0 ? {} : { delay: never, priority: 1 })
+    await db.transaction(() => Promise.all(range(2000).map((index) => jobs.enqueue(quick, undefined, options(index)))))
+    await rawQuery(settings.DATABASE_URL, 'analyze table athanor_job')
+    await app.work()
+    await eventually(() => runs).toBe(1000)
+    const { rows } = await sql<{ Value: string }>`show session status like 'Handler_read%'`.execute(db.query)
+    expect(rows.reduce((sum, { Value }) => sum + Number(Value), 0)).toBeLessThan(1000 * 40)
   })
 })
