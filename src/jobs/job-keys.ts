@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto'
 import type { Database } from '../repository/database.js'
+import { internalsOf } from '../repository/internals.js'
 import type { Repository } from '../repository/repository.js'
+import { Store } from '../repository/store.js'
+import { insertRows, Skipped } from '../repository/writes/insert.js'
 import { JobRow, KeyRow } from './job-tables.js'
 
 type Keyed = Pick<JobRow, 'id' | 'name' | 'key'>
@@ -16,20 +19,24 @@ function hashOf({ name, key }: Omit<Keyed, 'id'>): string {
  * a claim locks no key, so writers and workers cannot deadlock over one.
  */
 export class JobKeys {
+  readonly #store: Store
   readonly #keys: Repository<typeof KeyRow>
   readonly #jobs: Repository<typeof JobRow>
 
   constructor(db: Database) {
+    const { engine, catalog } = internalsOf(db)
+    this.#store = new Store(engine, catalog)
     this.#keys = db.repository(KeyRow)
     this.#jobs = db.repository(JobRow)
   }
 
   /** Gives the job that holds a key, or else gives the key to the one that `add` makes. */
   async take(name: string, key: string, add: () => Promise<JobRow>): Promise<{ id: string; duplicate: boolean }> {
-    const held = await this.#lock(hashOf({ name, key }))
-    if (held.job && (await this.#holdBack(held.job))) return { id: held.job, duplicate: true }
+    const hash = hashOf({ name, key })
+    const last = await this.#lock(hash)
+    if (last && (await this.#holdBack(last))) return { id: last, duplicate: true }
     const { id } = await add()
-    await this.#keys.updateWhere({ id: held.id }, { job: id })
+    await this.#keys.updateWhere({ id: hash }, { job: id })
     return { id, duplicate: false }
   }
 
@@ -37,8 +44,8 @@ export class JobKeys {
   async release(job: JobRow): Promise<void> {
     // One that has started holds no key, and its own attempt may have the key locked.
     if (job.key === null || job.attempts > 0) return
-    const held = await this.#lock(hashOf(job))
-    if (held.job === job.id) await this.#keys.updateWhere({ id: held.id }, { job: null })
+    const id = hashOf(job)
+    if ((await this.#lock(id)) === job.id) await this.#keys.updateWhere({ id }, { job: null })
   }
 
   /** Deletes the keys that finished jobs were the last to have. Gives the jobs that no key now depends on. */
@@ -47,15 +54,29 @@ export class JobKeys {
     if (keyed.length === 0) return jobs
     const where = { id: { in: keyed.map(hashOf) }, or: [{ job: null }, { job: { in: keyed.map(({ id }) => id) } }] }
     const free = await this.#keys.list({ where, lock: { onLocked: 'skip' } })
-    await this.#keys.deleteWhere({ id: { in: free.map(({ id }) => id) } })
+    // For a list, MySQL may go through the whole table, and wait for a key that a writer has.
+    for (const { id } of free) await this.#keys.deleteWhere({ id })
     const inUse = new Set((await this.#keys.list({ where })).map(({ id }) => id))
     return jobs.filter((job) => job.key === null || !inUse.has(hashOf(job)))
   }
 
-  /** It looks before it locks: at repeatable read, MySQL would lock the gap that a missing row leaves. */
-  async #lock(id: string): Promise<KeyRow> {
-    const { row, created } = await this.#keys.getOrCreate({ id })
-    return created ? row : ((await this.#keys.getOneOrNull({ id }, { lock: true })) ?? this.#keys.upsert({ id }))
+  /**
+   * Gives the last job to have had the key. It inserts before it reads: above read committed, a read on MySQL would show
+   * a snapshot or take a weaker lock, on which rivals deadlock.
+   */
+  async #lock(id: string): Promise<string | null> {
+    const store = this.#store
+    for (;;) {
+      try {
+        await store.engine.run(insertRows(store, store.catalog.get(KeyRow), [{ id, job: null }], true))
+        return null
+      } catch (error) {
+        if (!(error instanceof Skipped)) throw error
+      }
+      // It may have been pruned since.
+      const row = await this.#keys.getOneOrNull({ id }, { lock: true })
+      if (row) return row.job
+    }
   }
 
   /** Locks a job that has yet to start, so that no worker starts it before the caller has committed. */

@@ -170,6 +170,40 @@ describe.each([...embedded, ...bullmq])('a key on $name', ({ use, kind }) => {
     expect([(await jobs.cancel(id)).state, await jobs.count()]).toEqual(['cancelled', 1])
   })
 
+  it.each(['repeatable read', 'serializable'] as const)('is shared by rivals at %s', async (isolation) => {
+    const { db, jobs } = await start(settings, { jobs: [idle] })
+    const [holder, rivals] = [gate(), gate()]
+    const enqueue = () => jobs.enqueue(idle, undefined, distant)
+    // PostgreSQL refuses a row that is newer than the snapshot, and a second try has a new one.
+    const options = { isolation, retries: kind === 'postgres' ? 5 : 0 }
+    const rival = () => db.transaction(() => db.repository(Note).count().then(rivals.pass).then(enqueue), options)
+    const first = db.transaction(() => enqueue().finally(holder.pass))
+    const later = Promise.all([rival(), rival(), rival()])
+    await eventually(() => holder.reached + rivals.reached).toBe(4)
+    rivals.open()
+    await sleep(100)
+    holder.open()
+    const duplicate = { id: (await first).id, duplicate: true }
+    expect(await later).toEqual([duplicate, duplicate, duplicate])
+  })
+
+  it('is pruned while a transaction has another', async () => {
+    const { app, db, jobs } = await start(
+      { ...settings, JOBS_WORKER: false, JOBS_KEEP_FINISHED: 100 },
+      { jobs: [idle] },
+    )
+    for (let key = 0; key < 20; key++) await jobs.cancel((await jobs.enqueue(idle, undefined, { key: `${key}` })).id)
+    await jobs.enqueue(idle, undefined, distant)
+    const held = gate()
+    const holding = db.transaction(() => jobs.enqueue(idle, undefined, distant).then(held.pass))
+    await eventually(() => held.reached).toBe(1)
+    await app.work()
+    await eventually(() => rawQuery(String(settings.DATABASE_URL), 'select id from athanor_job_key')).toHaveLength(1)
+    held.open()
+    await holding
+    await eventually(() => jobs.count()).toBe(1)
+  })
+
   if (kind !== 'mysql') return
 
   it('is taken by a transaction whose snapshot still shows the last holder', async () => {

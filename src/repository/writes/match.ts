@@ -7,6 +7,7 @@ import type { ModelInfo } from '../../model/model-info.js'
 import { partsOf } from '../../model/storage.js'
 import { matching } from '../keys.js'
 import { readField, readList } from '../options.js'
+import { lockRows } from '../reads/locking.js'
 import { atMostOne, selectRows } from '../reads/select.js'
 import type { View } from '../view.js'
 import { classFor, createRows, type Entry } from './create.js'
@@ -96,9 +97,9 @@ export function getOrCreateRow(
     )
   }
   return findOrAdd(view, entry, function* (again) {
-    return atMostOne(
-      view.model,
-      yield* selectRows(view, { where: matching(on, match), access: again ? 'lock' : 'read' }),
-    )
+    const where = matching(on, match)
+    const seen = yield* selectRows(view, { where, access: again ? 'lock' : 'read' })
+    // At repeatable read on MySQL, only a lock shows a row that is newer than the snapshot.
+    return atMostOne(view.model, again && seen.length === 0 ? yield* lockRows(view, { where }) : seen)
   })
 }

@@ -1,6 +1,7 @@
 import { increment, RetryableError } from 'athanor'
 import { describe, expect, it } from 'vitest'
-import { databases } from '../../support/databases.js'
+import { gate } from '../../database/fixture.js'
+import { databases, mysql, postgres } from '../../support/databases.js'
 import { blog, times } from './models.js'
 
 /** Waits for every caller even where one fails, so that none runs on into the next test. */
@@ -114,5 +115,25 @@ describe.each(databases)('callers who race on $name', (database) => {
     const ids = (await tags.addMany(times(25, (at) => ({ name: `t${at}` })))).map(({ id }) => id)
     await race((at) => posts.update(post.id, { tags: { set: ids.slice(at, at + 2) } }))
     expect((await posts.get(post.id, { load: { tags: true } })).tags).toHaveLength(2)
+  })
+})
+
+describe.each([postgres, mysql])('a snapshot on $name', (database) => {
+  const use = blog(database)
+
+  it('gets the row that another caller has added since', async () => {
+    const { db, accounts } = use()
+    const [begun, added] = [gate(), gate()]
+    const late = async () => {
+      await accounts.count()
+      begun.open()
+      await added.opened
+      return accounts.getOrCreate({ email: 'a' }, { on: ['email'] })
+    }
+    const outcome = db.transaction(late, { isolation: 'repeatable read', retries: 1 })
+    await begun.opened
+    const { id } = await accounts.add({ email: 'a' })
+    added.open()
+    expect(await outcome).toMatchObject({ created: false, row: { id } })
   })
 })
