@@ -4,6 +4,7 @@ import { internalsOf } from '../repository/internals.js'
 import type { Repository } from '../repository/repository.js'
 import { Store } from '../repository/store.js'
 import { insertRows, Skipped } from '../repository/writes/insert.js'
+import type { JobStatements } from './job-statements.js'
 import { JobRow, KeyRow } from './job-tables.js'
 
 type Keyed = Pick<JobRow, 'id' | 'name' | 'key'>
@@ -23,7 +24,10 @@ export class JobKeys {
   readonly #keys: Repository<typeof KeyRow>
   readonly #jobs: Repository<typeof JobRow>
 
-  constructor(db: Database) {
+  constructor(
+    db: Database,
+    private readonly statements: JobStatements,
+  ) {
     const { engine, catalog } = internalsOf(db)
     this.#store = new Store(engine, catalog)
     this.#keys = db.repository(KeyRow)
@@ -54,8 +58,10 @@ export class JobKeys {
     if (keyed.length === 0) return jobs
     const where = { id: { in: keyed.map(hashOf) }, or: [{ job: null }, { job: { in: keyed.map(({ id }) => id) } }] }
     const free = await this.#keys.list({ where, lock: { onLocked: 'skip' } })
-    // For a list, MySQL may go through the whole table, and wait for a key that a writer has.
-    for (const { id } of free) await this.#keys.deleteWhere({ id })
+    await this.statements.deleteLocked(
+      KeyRow,
+      free.map(({ id }) => id),
+    )
     const inUse = new Set((await this.#keys.list({ where })).map(({ id }) => id))
     return jobs.filter((job) => job.key === null || !inUse.has(hashOf(job)))
   }

@@ -3,12 +3,12 @@ import type { Database } from '../repository/database.js'
 import { internalsOf } from '../repository/internals.js'
 import { readField } from '../repository/options.js'
 import { selectRows } from '../repository/reads/select.js'
-import { termFor } from '../repository/sql/order.js'
+import { readOrder, termFor } from '../repository/sql/order.js'
 import { Store } from '../repository/store.js'
 import type { OrderBy } from '../repository/types/where.js'
 import type { View } from '../repository/view.js'
 import { lockAndUpdate } from '../repository/writes/lock-and-update.js'
-import { type Changes, type Filter, type JobColumn, JobRow } from './job-tables.js'
+import { type Changes, type Filter, type JobColumn, JobRow, type KeyRow } from './job-tables.js'
 
 /** Whether a row that another transaction has locked is passed over, or waited for. */
 export type OnLocked = 'skip' | 'wait'
@@ -33,7 +33,7 @@ export function noneIfClashed(error: unknown): never[] {
   throw error
 }
 
-/** The statements that workers run for each batch of jobs: one round trip each, where the database has RETURNING. */
+/** The statements that workers run for each batch of jobs. They keep to their rows, whatever a planner would choose. */
 export class JobStatements {
   readonly #view: View
 
@@ -42,7 +42,7 @@ export class JobStatements {
     this.#view = { store: new Store(engine, catalog), model: catalog.get(JobRow) }
   }
 
-  /** Gives `fields` of the jobs that it has changed, in no order. */
+  /** Gives `fields` of the jobs that it has changed, in no order. It takes one round trip, where the database has RETURNING. */
   change<Name extends JobColumn>(
     picked: Picked,
     changes: Changes,
@@ -64,10 +64,28 @@ export class JobStatements {
     return row as Pick<JobRow, Name> | undefined
   }
 
-  #inSteps({ onLocked, ...selection }: Picked, changes: Changes, fields: readonly JobColumn[]): Promise<unknown[]> {
+  /** Locks jobs until the caller's transaction ends, and gives some of their fields. */
+  lock<Name extends JobColumn>(picked: Picked, names: readonly Name[]): Promise<Pick<JobRow, Name>[]> {
+    const { store, model } = this.#view
+    const { where, orderBy, limit, onLocked } = picked
+    const fields = names.map((name) => readField(model, name))
+    const order = orderBy && readOrder(model, orderBy)
+    const read = selectRows(this.#view, { where, order, limit, fields, lock: { mode: 'update', onLocked } })
+    return store.engine.run(read) as Promise<Pick<JobRow, Name>[]>
+  }
+
+  /** Deletes rows that the caller has locked, and waits for no other. */
+  async deleteLocked(model: typeof JobRow | typeof KeyRow, ids: readonly string[]): Promise<void> {
+    const { dialect } = this.#view.store.bind(this.#view.model.bind)
+    const rows = this.db.repository(model)
+    if (dialect.deleteMeetsOtherRows) for (const id of ids) await rows.deleteWhere({ id })
+    else await rows.deleteWhere({ id: { in: ids } })
+  }
+
+  #inSteps(picked: Picked, changes: Changes, fields: readonly JobColumn[]): Promise<unknown[]> {
     const rows = this.db.repository(JobRow)
     return this.db.transaction(async () => {
-      const locked = await rows.list({ ...selection, lock: { onLocked } })
+      const locked = await this.lock(picked, ['id'])
       if (locked.length === 0) return locked
       const where: Filter = { id: { in: locked.map(({ id }) => id) } }
       await rows.updateWhere(where, changes)

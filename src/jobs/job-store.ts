@@ -77,10 +77,10 @@ export class JobStore {
   ) {
     this.#db = db
     this.rows = db.repository(JobRow)
-    this.keys = new JobKeys(db)
     this.#leases = db.repository(LeaseRow)
     const statements = new JobStatements(db)
     this.#statements = statements
+    this.keys = new JobKeys(db, statements)
     this.#claims = new SharedMove(db, (ids, onLocked) =>
       statements.change(among(ids, due(), onLocked), this.#starting(), claimedFields),
     )
@@ -161,8 +161,8 @@ export class JobStore {
       return (await this.rows.exists(lapsed)) ? lapsed : undefined
     })
     if (!where) return []
-    const found = this.#db.transaction(() => this.rows.list({ where, limit: batchSize, lock: { onLocked: 'skip' } }))
-    return idsOf(await found)
+    const picked = { where, limit: batchSize, onLocked: 'skip' } as const
+    return idsOf(await this.#db.transaction(() => this.#statements.lock(picked, ['id'])))
   }
 
   /** Puts back those of `ids` whose leases have still not been renewed. */
@@ -208,11 +208,14 @@ export class JobStore {
   /** Deletes a batch of the jobs that ended in a state more than `age` ago. Gives true where there may be more. */
   async prune(state: 'completed' | 'failed' | 'cancelled', age: number): Promise<boolean> {
     const old: Filter = { state, checkAt: { lte: after(-age) } }
-    const oldest = { where: old, orderBy: { checkAt: 'asc' }, limit: batchSize } as const
-    const found = await this.rows.select(['id', 'name', 'key'], oldest)
+    const found = await this.rows.select(['id'], { where: old, orderBy: { checkAt: 'asc' }, limit: batchSize })
     if (found.length === 0) return false
-    const spent = await this.#db.transaction(() => this.keys.forget(found))
-    return (await this.rows.deleteWhere({ ...old, id: { in: idsOf(spent) } })) === batchSize
+    return this.#db.transaction(async () => {
+      const locked = await this.#statements.lock(among(idsOf(found), old, 'skip'), ['id', 'name', 'key'])
+      const spent = await this.keys.forget(locked)
+      await this.#statements.deleteLocked(JobRow, idsOf(spent))
+      return spent.length === batchSize
+    })
   }
 
   /** Forgets the workers that have stopped or have nothing to do. */

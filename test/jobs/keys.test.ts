@@ -199,9 +199,9 @@ describe.each([...embedded, ...bullmq])('a key on $name', ({ use, kind }) => {
     await eventually(() => held.reached).toBe(1)
     await app.work()
     await eventually(() => rawQuery(String(settings.DATABASE_URL), 'select id from athanor_job_key')).toHaveLength(1)
+    await eventually(() => jobs.count()).toBe(1)
     held.open()
     await holding
-    await eventually(() => jobs.count()).toBe(1)
   })
 
   if (kind !== 'mysql') return

@@ -40,6 +40,8 @@ export interface Dialect {
   readonly supportsReturning: boolean
   /** Whether an UPDATE or DELETE may read its own table in a subquery. */
   readonly supportsOwnTableSubquery: boolean
+  /** Whether a DELETE of a list of keys may go through other rows too, and wait for those that are locked. */
+  readonly deleteMeetsOtherRows?: boolean
   /** The most placeholders in one statement. */
   readonly maxParameters: number
 

@@ -69,6 +69,7 @@ export function mysqlDialect(server: ServerInfo): Dialect {
     ...compilers,
     supportsReturning: false,
     supportsOwnTableSubquery: false,
+    deleteMeetsOtherRows: true,
     maxParameters: 65_535,
     codec: mysqlCodec,
     parameter,
