@@ -147,6 +147,7 @@ describe('a refusal says where and why', () => {
     ['title,cover\na,Ａ', /field cover: Expected one of/],
     ['title,note\na,b\nc,"d\ne,f', /line 3: A quote opens/],
     ['1,a\n2,b', /Add a header/],
+    ['titel\na', /check its spelling/],
     ['', /empty/],
     ['name\na', /fit Genre and Artist.*--model/, 'export.csv'],
     [gzipSync(clean).subarray(0, 40), /cut off/],

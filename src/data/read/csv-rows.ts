@@ -42,7 +42,7 @@ export function findHeader(
   if (best.score === 0) {
     throw new DataError(
       { file, line: 1 },
-      "No line names the model's fields. Add a header, or check --model and --delimiter",
+      "No line names the model's fields. Add a header, or check its spelling, --model and --delimiter",
     )
   }
   const title = start.slice(0, best.offset).trim()
