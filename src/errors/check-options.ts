@@ -9,6 +9,7 @@ const forms = {
   'true or false': (value: unknown) => typeof value === 'boolean',
   text: isText,
   'an object': isObject,
+  'a Zod schema': (value: unknown) => isObject(value) && '_zod' in value,
   'a list of text': listOf(isText),
   'a list of whole numbers': listOf(Number.isInteger),
   'a list of objects': listOf(isObject),

@@ -1,5 +1,5 @@
 import type { z } from 'zod'
-import { ConfigError, ForbiddenError } from '../errors/index.js'
+import { ForbiddenError } from '../errors/index.js'
 import type { CleanUp, Provider, ProviderInputs } from '../providers/provider.js'
 import type { ProviderGraph } from '../providers/provider-graph.js'
 import { type Inject, type PlannedProvider, ProviderPlan } from '../providers/provider-plan.js'
@@ -77,12 +77,6 @@ class RouteCompiler {
 
   compile(features: readonly RouteFeature[]): CompiledRoute {
     const { route } = this
-    for (const name of ['body', 'response', 'events'] as const) {
-      const schema: Partial<z.ZodType> | undefined = route.route.options[name]
-      if (schema !== undefined && !schema._zod) {
-        throw new ConfigError('invalid_route', `${route.label}: "${name}" must be a Zod schema, such as a DTO.`)
-      }
-    }
     const accepts = formatsOf(route)
     const participants = features.flatMap((feature) => this.#ask(feature))
     const additions = [...participants.map(({ addition }) => addition), { document: route.route.traits.document }]

@@ -2,7 +2,7 @@ import type { FastifyRequest } from 'fastify'
 import type { z } from 'zod'
 import { serializerFor } from '../dto/serializer.js'
 import { stringify } from '../dto/value-writers.js'
-import { checkOptionNames } from '../errors/check-options.js'
+import { checkOptionForms, checkOptionNames } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
 import { type Problem, problemMediaType } from './problem.js'
 
@@ -32,6 +32,7 @@ export interface ErrorFormat {
 
 export function errorFormatOf(options: ErrorFormatOptions = {}): ErrorFormat {
   checkOptionNames('The option "errorFormat"', options, ['validationStatus', 'render', 'schema', 'mediaType'])
+  checkOptionForms('errorFormat', options, { schema: 'a Zod schema', mediaType: 'text' })
   const { validationStatus = 400, render, schema, mediaType = 'application/json' } = options
   const refuse = (fault: string) => new ConfigError('invalid_option', `The option errorFormat.${fault}.`)
   if (!Number.isInteger(validationStatus) || validationStatus < 400 || validationStatus > 499) {
@@ -42,7 +43,6 @@ export function errorFormatOf(options: ErrorFormatOptions = {}): ErrorFormat {
     return { validationStatus, mediaType: problemMediaType, replaced: false, schema, write }
   }
   if (typeof render !== 'function') throw refuse('render must be a function that makes the body of an error')
-  if (schema !== undefined && !(schema as Partial<z.ZodType>)._zod) throw refuse('schema must be a Zod schema')
   if (!/^application\/([\w.-]+\+)?json$/.test(mediaType)) throw refuse('mediaType must be a type of JSON')
   const serialize = schema ? serializerFor(schema, 'The option errorFormat') : stringify
   return {

@@ -1,6 +1,6 @@
 import { checkOptionForms } from '../errors/check-options.js'
 import { ConfigError } from '../errors/index.js'
-import { Provider, Replacement } from '../providers/provider.js'
+import { inputForms, Provider, Replacement } from '../providers/provider.js'
 import { type AppModels, Controller, type Routes } from './controller.js'
 import type { Guard, LayerOptions, RouteInfo } from './layer.js'
 import { checkedStatus } from './reply.js'
@@ -92,6 +92,10 @@ function checkForms(label: string, options: RouteOptions, layers: readonly Layer
     checkOptionForms(owner, layer, { tags: 'a list of text', hidden: 'true or false', opt: 'an object' })
   }
   checkOptionForms(label, options, {
+    ...inputForms,
+    body: 'a Zod schema',
+    response: 'a Zod schema',
+    events: 'a Zod schema',
     use: 'an object',
     otherStatuses: 'a list of whole numbers',
     errors: 'a list of whole numbers',

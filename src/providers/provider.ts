@@ -15,6 +15,14 @@ export interface ProviderInputs {
   readonly cookies?: ParameterSchema | undefined
 }
 
+/** @internal */
+export const inputForms: Readonly<Record<keyof ProviderInputs, 'a Zod schema'>> = {
+  params: 'a Zod schema',
+  query: 'a Zod schema',
+  headers: 'a Zod schema',
+  cookies: 'a Zod schema',
+}
+
 export interface ProviderDefinition extends ProviderInputs {
   readonly name?: string | undefined
   readonly scope?: 'request' | 'app' | undefined
@@ -136,7 +144,7 @@ export function provide(
     throw new ConfigError('invalid_provider', 'provide takes a function that makes the value: provide(() => value).')
   }
   checkOptionNames('A provider', definition, ['name', 'scope', 'use', 'params', 'query', 'headers', 'cookies'])
-  checkOptionForms('a provider', definition, { name: 'text', use: 'an object' })
+  checkOptionForms('a provider', definition, { name: 'text', use: 'an object', ...inputForms })
   const { scope = 'request', params, query, headers, cookies } = definition
   if (scope !== 'request' && scope !== 'app') {
     throw new ConfigError('invalid_provider', `A provider has the scope "${scope}". Give "request" or "app".`)

@@ -1,5 +1,5 @@
-import { authenticate, connectSync, controller, createApp, defineSession, get, provide } from 'athanor'
-import { expect, it } from 'vitest'
+import { authenticate, connectSync, controller, createApp, defineSession, get, post, provide } from 'athanor'
+import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
 
 it.each([
@@ -35,4 +35,22 @@ it.each([
   expect(declare).toThrow(
     expect.objectContaining({ code: 'invalid_option', message: expect.stringContaining(message) }),
   )
+})
+
+describe.each([null, false, '', { id: z.string() }])('where a schema belongs, refuses %#', (value) => {
+  const parameters = ['params', 'query', 'headers', 'cookies']
+
+  it.each([...parameters, 'body', 'response', 'events'])("as a route's %s", (name) => {
+    const routes = [post('/a', { [name]: value }, () => 1)]
+    expect(() => createApp({ routes })).toThrow(`"${name}" of POST /a takes a Zod schema`)
+  })
+
+  it.each(parameters)("as a provider's %s", (name) => {
+    expect(() => provide({ [name]: value }, () => 1)).toThrow(`"${name}" of a provider takes a Zod schema`)
+  })
+
+  it('as that of errors', () => {
+    const errorFormat = { render: () => ({}), schema: value as never }
+    expect(() => createApp({ errorFormat })).toThrow('"schema" of errorFormat takes a Zod schema')
+  })
 })
