@@ -97,6 +97,65 @@ describe('statements on PostgreSQL', () => {
     expect(await ids()).toEqual([1, 2 ** 40])
   })
 
+  it.each([
+    ['date', 'timestamp', '2024-01-02T03:04:05.678Z', '2024-01-02 03:04:05.678'],
+    ['timestamp', 'timestamptz', '2024-01-02T03:04:05+02:00', '2024-01-02 01:04:05+00'],
+    ['real', 'float8', 0.123456789012345, '0.123456789012345'],
+    ['real', 'float8', 0.1, '0.1'],
+    ['float8', 'numeric', '12345678901234567.89', '12345678901234567.89'],
+    ['money', 'numeric', '1.2345', '1.2345'],
+    ['integer', 'text', '007', '007'],
+    ['numeric', 'text', '1e3', '1e3'],
+    ['char(3)', 'text', 'a ', 'a '],
+    ['uuid', 'text', 'A0000000-0000-1000-8000-000000000000', 'A0000000-0000-1000-8000-000000000000'],
+    ['date[]', 'timestamp[]', ['2024-01-02T03:04:05Z', null], '{"2024-01-02 03:04:05",NULL}'],
+  ])('changes no value once a column has gone from %s to %s', async (before, after, value, stored) => {
+    const { engine, add, read, write, url } = await setUp(postgres, { poolSize: 1 })
+    await write(`alter table item add column v ${before}`)
+    const set = () => write('update item set v = ?', value)
+    await add(1).then(set)
+    await rawQuery(url, `alter table item alter column v type ${after} using null`)
+    await engine.transaction(() => read('select 1').then(set))
+    expect((await read('select v from item')).rows).toEqual([[stored]])
+  })
+
+  it('finds the rows of an instant once their column has gone from date to timestamptz', async () => {
+    const { read, write, url } = await setUp(postgres, { poolSize: 1 })
+    const at = '2024-01-02T03:04:05.678Z'
+    await write('alter table item add column v date')
+    const find = async () => (await read('select id from item where v = ?', at)).rows
+    expect(await find()).toEqual([])
+    await rawQuery(url, `alter table item alter column v type timestamptz; insert into item values (1, null, '${at}')`)
+    expect(await find()).toEqual([['1']])
+  })
+
+  it('prepares a statement once for values that are in the form of their types', async () => {
+    const { read } = await setUp(postgres, { poolSize: 1 })
+    const values = {
+      boolean: '1',
+      bytea: new Uint8Array([1]),
+      varchar: ' ',
+      jsonb: '{}',
+      bigint: -1n,
+      float8: 0.1,
+      numeric: '-0.50',
+      date: '0001-01-02',
+      timestamptz: '2024-01-02T03:04:05.678Z',
+      uuid: 'a0000000-0000-1000-8000-00000000000f',
+    }
+    const casts = Object.keys(values).map((type) => `?::${type}, ?::${type}[]`)
+    const given = Object.values(values).flatMap((value) => [value, [value, null]])
+    for (const _ of range(3)) await read(`select ${casts}`, ...given)
+    const runs = "select generic_plans + custom_plans from pg_prepared_statements where statement like 'select $1%'"
+    expect((await read(runs)).rows).toEqual([['3']])
+  })
+
+  it('runs a statement with more parameters than pg can have described', async () => {
+    const { read } = await setUp(postgres, { poolSize: 1 })
+    const sql = `select cardinality(array[${range(32_768).map(() => '?::int')}])`
+    for (const _ of range(2)) expect((await read(sql, ...range(32_768))).rows).toEqual([['32768']])
+  })
+
   it('is retryable where a stale statement is found in the middle of a transaction', async () => {
     const { engine, add, read, url, stored } = await setUp(postgres, { poolSize: 1 })
     await read('select * from item')

@@ -10,6 +10,7 @@ import type { ServerConnection } from '../../pool.js'
 import type { Parameter } from './bind-message.js'
 import { endsSession, isStalePlan, mayBeStale } from './errors.js'
 import { Exchange } from './exchange.js'
+import { allFit, type Fit, fitsOf } from './parameter-types.js'
 import { RowReader } from './row-reader.js'
 
 /** What the connections of one pool share. */
@@ -26,6 +27,7 @@ interface Prepared {
   readonly name: string
   readonly columns: readonly string[]
   readonly types: readonly number[] | undefined
+  readonly fits: readonly Fit[]
   readonly schemaVersion: number
 }
 
@@ -35,6 +37,8 @@ const noColumns: readonly string[] = Object.freeze([])
 const rowsWritten = /^(?:INSERT \d+|UPDATE|DELETE|MERGE) (\d+)$/
 const spoilsPlans = /^(?:ALTER|DROP|DISCARD|DEALLOCATE)/
 const mostParameters = 65_535
+/** pg reads the count of a statement's parameter types as a signed number, and throws at a larger one. */
+const mostDescribed = 32_767
 const allText: readonly boolean[] = []
 /** The OIDs of `timestamp` and `timestamptz`. */
 const timestampTypes = [1114, 1184]
@@ -74,6 +78,8 @@ export class PostgresConnection implements ServerConnection {
   /** A BEGIN that goes out with the first statement, to save a round trip. */
   #begin: string | undefined
   #tag = ''
+  /** Those of the statement that was prepared last. */
+  #parameterTypes: readonly number[] = []
 
   constructor(client: Client, pool: PoolState) {
     this.#client = client
@@ -87,6 +93,9 @@ export class PostgresConnection implements ServerConnection {
     })
     client.on('error', () => {
       this.lost = true
+    })
+    client.connection.on('parameterDescription', ({ dataTypeIDs }: { dataTypeIDs: number[] }) => {
+      this.#parameterTypes = dataTypeIDs
     })
   }
 
@@ -113,8 +122,8 @@ export class PostgresConnection implements ServerConnection {
       const { sql } = statement
       const { prepares, schemaVersion, toParameter } = this.#pool
       const parameters = runs.map((values) => values.map((it) => (typeof it === 'string' ? it : toParameter(it))))
-      const keeps = prepares && statement.reusable
-      const known = keeps ? this.#prepared.get(sql) : undefined
+      const keeps = prepares && statement.reusable && runs.every((values) => values.length <= mostDescribed)
+      const known = keeps ? this.#preparedFor(sql, runs) : undefined
       const ready = known?.schemaVersion === schemaVersion ? known : undefined
       const name = keeps ? (known?.name ?? nameOf(sql)) : ''
       const begin = this.#begin
@@ -131,11 +140,21 @@ export class PostgresConnection implements ServerConnection {
           return reject(error)
         }
         const { columns = noColumns, types } = ready ?? exchange
-        if (keeps && !ready) this.#prepared.set(sql, { name, columns, types, schemaVersion })
+        if (keeps && !ready) {
+          this.#prepared.set(sql, { name, columns, types, fits: fitsOf(this.#parameterTypes), schemaVersion })
+        }
         resolve(pick(exchange.results.map(({ rows, tag }) => ({ rows, columns, types, affected: this.#note(tag) }))))
       })
       this.#client.query(exchange)
     })
+  }
+
+  /** Gives the prepared statement, unless its parameters' types would change one of the values. Then it is dropped. */
+  #preparedFor(sql: string, runs: readonly unknown[][]): Prepared | undefined {
+    const known = this.#prepared.get(sql)
+    if (!known || allFit(known.fits, runs)) return known
+    this.#prepared.delete(sql)
+    return undefined
   }
 
   /** The columns' types are known from a statement's second run on. The server refuses to run it once they have changed. */

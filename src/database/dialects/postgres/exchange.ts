@@ -8,7 +8,7 @@ interface Wire {
   readonly stream: Writable
   parse(message: { name?: string; text: string }): void
   bind(message: object): void
-  describe(message: { type: 'P' }): void
+  describe(message: { type: 'P' } | { type: 'S'; name: string }): void
   execute(): void
   close(message: { type: 'S'; name: string }): void
   sync(): void
@@ -73,6 +73,7 @@ export class Exchange implements Submittable {
       // An attempt that failed may have left the name taken, and closing an unknown one is no error.
       if (name) wire.close({ type: 'S', name })
       wire.parse({ name, text: sql })
+      if (name) wire.describe({ type: 'S', name })
     }
     for (const values of runs) {
       if (wire.stream.writable) wire.stream.write(bindMessage(name, values, binary))
