@@ -1,5 +1,6 @@
 import type { UnknownRow } from 'kysely'
 import { decimalDecoder, decodeFloat, decodeInt, exactDigits } from '../dialects/cells/numbers.js'
+import { inColumn } from '../dialects/cells/unreadable.js'
 import type { Dialect } from '../dialects/dialect.js'
 import type { KyselyParts } from '../dialects/kysely-parts.js'
 import type { Outcome } from '../operation.js'
@@ -55,7 +56,13 @@ export function readRows(
   const blank: UnknownRow = Object.fromEntries(readers.map(({ name }) => [name, null]))
   return outcome.rows.map((cells) => {
     const row = { ...blank }
-    for (const { name, at, decode } of readers) if (cells[at] !== null) row[name] = decode(cells[at])
+    for (const { name, at, decode } of readers) {
+      try {
+        if (cells[at] !== null) row[name] = decode(cells[at])
+      } catch (error) {
+        throw inColumn(error, name, `Column ${JSON.stringify(name)}`)
+      }
+    }
     return row
   })
 }

@@ -1,4 +1,5 @@
 import { sql } from 'kysely'
+import { inField } from '../../database/dialects/cells/unreadable.js'
 import type { AggregateFunction } from '../../database/dialects/dialect.js'
 import type { Operation } from '../../database/operation.js'
 import { QueryError } from '../../errors/usage-errors.js'
@@ -42,8 +43,12 @@ function figuresReader(
     for (const [at, { fn, field, decode }] of measures.entries()) {
       const cell = cells[countAt + 1 + at]
       const { stored } = field.type
-      const value = cell === null ? null : stored ? stored.decode(decode(cell)) : decode(cell)
-      figures[fn] = { ...figures[fn], [field.name]: value }
+      try {
+        const value = cell === null ? null : stored ? stored.decode(decode(cell)) : decode(cell)
+        figures[fn] = { ...figures[fn], [field.name]: value }
+      } catch (error) {
+        throw inField(error, field)
+      }
     }
     return { ...(readGroup && { group: readGroup(cells) }), count: Number(cells[countAt]), ...figures }
   }

@@ -1,3 +1,4 @@
+import { inField } from '../../database/dialects/cells/unreadable.js'
 import { DatabaseError } from '../../errors/database-errors.js'
 import type { FieldInfo } from '../../model/field-info.js'
 import type { FieldValues } from '../../model/field-values.js'
@@ -21,12 +22,14 @@ function generate(
   const lines = fields.map((field, at) => {
     const position = layout.indexOf(field)
     const value = position < 0 ? 'identity' : `(cell = cells[${position}]) === null ? null : decode${at}(cell)`
-    return `row[${JSON.stringify(field.name)}] = ${value};`
+    return `at = ${at}; row[${JSON.stringify(field.name)}] = ${value};`
   })
-  const body = `return (cells) => { const row = ${model ? 'new Model(blank)' : '{}'}; let cell; ${lines.join('\n')} return row }`
-  const make = new Function('Model', 'blank', 'identity', ...fields.map((_, at) => `decode${at}`), body)
+  const body = `return (cells) => { const row = ${model ? 'new Model(blank)' : '{}'}; let cell, at;
+    try { ${lines.join('\n')} } catch (error) { throw blame(error, at) } return row }`
+  const blame = (error: unknown, at: number) => inField(error, fields[at] as FieldInfo)
+  const make = new Function('Model', 'blank', 'identity', 'blame', ...fields.map((_, at) => `decode${at}`), body)
   const decoders = fields.map((field) => bind.codec(field).decode)
-  return readingLayout(layout, make(model?.class, blank, model?.identity, ...decoders))
+  return readingLayout(layout, make(model?.class, blank, model?.identity, blame, ...decoders))
 }
 
 /** Reads cells that hold `fields`, in order, into a plain object. */

@@ -1,4 +1,5 @@
 import { type OperationNodeSource, sql } from 'kysely'
+import { afterWrite } from '../../database/dialects/cells/unreadable.js'
 import type { Dialect, Sql } from '../../database/dialects/dialect.js'
 import { type Access, execute, type Operation, type Outcome, type Statement } from '../../database/operation.js'
 import type { Plan } from '../../database/statement-cache.js'
@@ -131,7 +132,11 @@ export class Draft {
   *query<T>(access: Access, build: () => Built<T>): Operation<T[]> {
     const plan = this.#plan(access, build)
     const { rows } = yield* this.#run(plan)
-    return rows.map(plan.read) as T[]
+    try {
+      return rows.map(plan.read) as T[]
+    } catch (error) {
+      throw access === 'write' ? afterWrite(error) : error
+    }
   }
 
   #plan(access: Access, build: () => Built<unknown>): Plan {
