@@ -78,7 +78,6 @@ it('documents every error code once, with its class and status, and no other', (
 
 it('can read the code of every error that the source makes', () => {
   const unread = constructions.filter(({ path, codes }) => codes.length === 0 && !elsewhere[path])
-  // The first two reword an error and keep its code. The last names a plugin's error for its status.
-  const cells = 'database/dialects/cells/unreadable.ts'
-  expect(unread.map(({ path }) => path).sort()).toEqual([cells, cells, 'http/fastify-errors.ts'])
+  // That one names a plugin's error for its status.
+  expect(unread.map(({ path }) => path)).toEqual(['http/fastify-errors.ts'])
 })

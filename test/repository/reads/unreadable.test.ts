@@ -11,6 +11,7 @@ class Visit extends IdentityBase('Visit', {
 const naming = (label: string, column: string) => ({
   code: 'unreadable_value',
   message: expect.stringMatching(`^${label}: (?!.*secret)`),
+  stack: expect.stringContaining(`DatabaseError [unreadable_value]: ${label}: `),
   details: { columns: [column] },
 })
 

@@ -10,10 +10,15 @@ export function unreadable(expected: string): DatabaseError {
   )
 }
 
+/** Changes an error's message in place, and in its stack. */
+function amend(error: DatabaseError, message: string, details = error.details): DatabaseError {
+  return Object.assign(error, { message, details, stack: error.stack?.replace(error.message, () => message) })
+}
+
 /** Adds to a decoder's error the column that it was reading. `label` is what the message calls it. */
 export function inColumn(error: unknown, column: string, label: string): unknown {
   if (!(error instanceof DatabaseError)) return error
-  return new DatabaseError(error.code, `${label}: ${error.message}`, { columns: [column] })
+  return amend(error, `${label}: ${error.message}`, { columns: [column] })
 }
 
 /** Adds to a decoder's error the field that it was reading. */
@@ -25,5 +30,5 @@ export function inField(error: unknown, { column, owner, name }: FieldInfo): unk
 export function afterWrite(error: unknown): unknown {
   if (!(error instanceof DatabaseError)) return error
   const message = `${error.message} The row was written or deleted first, which only a transaction around it undoes.`
-  return new DatabaseError(error.code, message, error.details)
+  return amend(error, message)
 }
