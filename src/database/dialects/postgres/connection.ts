@@ -116,13 +116,14 @@ export class PostgresConnection implements ServerConnection {
   #send<T>(statement: Statement, runs: readonly unknown[][], pick: (outcomes: Outcome[]) => T): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.lost) throw failure('connection_lost')
-      if (runs.some((values) => values.length > mostParameters)) {
+      const count = runs.reduce((most, values) => Math.max(most, values.length), 0)
+      if (count > mostParameters) {
         throw new QueryError('too_many_values', `A statement takes at most ${mostParameters} parameters. Split it.`)
       }
       const { sql } = statement
       const { prepares, schemaVersion, toParameter } = this.#pool
       const parameters = runs.map((values) => values.map((it) => (typeof it === 'string' ? it : toParameter(it))))
-      const keeps = prepares && statement.reusable && runs.every((values) => values.length <= mostDescribed)
+      const keeps = prepares && statement.reusable && count <= mostDescribed
       const known = keeps ? this.#preparedFor(sql, runs) : undefined
       const ready = known?.schemaVersion === schemaVersion ? known : undefined
       const name = keeps ? (known?.name ?? nameOf(sql)) : ''
