@@ -186,6 +186,20 @@ describe.each([true, false])('statements on MySQL, with preparedStatements %s', 
     expect(await count('not in')).toEqual([[length ? '1' : '2', "?'?"]])
   })
 
+  it.each([
+    ['date', 'datetime(3)', '2024-01-02 03:04:05.678'],
+    ['float', 'double', 0.123456789012345],
+    ['integer', 'varchar(9)', '007'],
+  ])('changes no value once a column has gone from %s to %s', async (before, after, value) => {
+    const { add, read, write, url } = await setUp(mysql, { preparedStatements, poolSize: 1 })
+    await write(`alter table item add column v ${before}`)
+    const set = () => write('update item set v = ?', value)
+    await add(1).then(set)
+    await rawQuery(url, `alter table item modify v ${after}`)
+    await set()
+    expect((await read('select v from item')).rows).toEqual([[value]])
+  })
+
   it('keeps text as text in a list past the limit on parameters', async () => {
     const { write, read } = await setUp(mysql, { preparedStatements })
     await write('insert into item values ?', [
